@@ -1,0 +1,53 @@
+"""An exact solver for the longest simple path in a graph.
+
+>>> import networkx as nx
+>>> import lpdp_cp
+>>> lpdp_cp.longest_path(nx.cycle_graph(5), 0, 1)
+[0, 4, 3, 2, 1]
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, Interrupted, NotProved
+from .result import Comparison, Progress, Result, Status
+
+if TYPE_CHECKING:
+    from .api import compare, longest_path, solve
+    from .formats import read
+    from .pictures import plot
+
+__version__ = "0.1.0"
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Interrupted",
+    "NotProved",
+    "Progress",
+    "Result",
+    "Status",
+    "compare",
+    "longest_path",
+    "plot",
+    "read",
+    "solve",
+]
+
+# Imported on first use, so that `lpdp-cp --help` does not wait for numpy and numba.
+_HOMES = {
+    "compare": "api",
+    "longest_path": "api",
+    "plot": "pictures",
+    "read": "formats",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

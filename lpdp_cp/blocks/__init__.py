@@ -1,0 +1,1 @@
+"""Partitioning, the hierarchy, and the tables of its leaves."""

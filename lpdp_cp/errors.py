@@ -1,0 +1,23 @@
+"""The exceptions that reach users."""
+
+from .result import Result
+
+
+class InputError(ValueError):
+    """A file, graph or option that cannot be used. The message names the cause."""
+
+
+class NotProved(RuntimeError):
+    """`longest_path` met a limit before its proof. `result` holds the best path and a bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best path so far and a true bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
