@@ -1,0 +1,69 @@
+"""Turn arcs into undirected edges, and back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..network import Network
+from .numerals import Number
+
+
+def pair_arcs(arcs: Network) -> tuple[Network, list[int]]:
+    """The undirected graph of these arcs, and the places of those that have no equal reverse.
+
+    An arc and an equal reverse become one edge, and every other arc an edge of its own.
+    """
+    tails, heads = np.array(arcs.tails, np.int64), np.array(arcs.heads, np.int64)
+    ends = np.minimum(tails, heads) * len(arcs.names) + np.maximum(tails, heads)
+    weights = _comparable(arcs.weights)
+    order = np.lexsort((weights, ends))
+    starts_group = np.ones(len(order), bool)
+    starts_group[1:] = (np.diff(ends[order]) != 0) | (np.diff(weights[order]) != 0)
+    group = np.empty_like(order)
+    group[order] = np.cumsum(starts_group) - 1
+
+    rising = tails <= heads
+    up = np.bincount(group[rising], minlength=len(order))[group]
+    down = np.bincount(group[~rising], minlength=len(order))[group]
+    one_way = ((up == 0) | (down == 0)) & (tails != heads)
+    kept = np.flatnonzero(rising == (up >= down))
+    edges = replace(
+        arcs,
+        tails=tails[kept].tolist(),
+        heads=heads[kept].tolist(),
+        weights=[arcs.weights[i] for i in kept.tolist()],
+        directed=False,
+    )
+    return edges, np.flatnonzero(one_way).tolist()
+
+
+def _comparable(weights: Sequence[Number]) -> np.ndarray:
+    """Machine integers that are equal exactly where the weights are."""
+    array = np.array(weights)
+    if array.dtype == np.int64:
+        return array
+    codes: dict[Number, int] = {}
+    return np.array([codes.setdefault(weight, len(codes)) for weight in weights], np.int64)
+
+
+def add_reverses(edges: Network, two_way: Sequence[bool] | None = None) -> Network:
+    """The directed graph in which the marked edges, or all of them, run both ways."""
+    tails, heads, weights = edges.tails, edges.heads, edges.weights
+    back = [i for i in range(len(tails)) if tails[i] != heads[i] and (not two_way or two_way[i])]
+    return replace(
+        edges,
+        tails=[*tails, *(heads[i] for i in back)],
+        heads=[*heads, *(tails[i] for i in back)],
+        weights=[*weights, *(weights[i] for i in back)],
+        directed=True,
+    )
+
+
+def orient(edges: Network, two_way: Sequence[bool], directed: bool | None) -> Network:
+    """Settle a file that says which of its edges run both ways. `directed` overrides it."""
+    if all(two_way) and not directed:
+        return edges if directed is None else replace(edges, directed=False)
+    if directed is False:
+        return pair_arcs(add_reverses(edges, two_way))[0]
+    return add_reverses(edges, two_way)

@@ -1,0 +1,18 @@
+"""What the user said about how to read a file."""
+
+from typing import NamedTuple
+
+from .document import Document, quote
+
+
+class Options(NamedTuple):
+    directed: bool | None = None
+    weight: str | None = None
+    unweighted: bool = False
+
+    def refuse_weight_name(self, document: Document, kind: str) -> None:
+        """For formats whose one weight has no name but the usual one."""
+        if self.weight not in (None, "weight"):
+            raise document.error(
+                None, f"{kind} has no weight named {quote(self.weight)}; leave out --weight"
+            )
