@@ -1,9 +1,13 @@
 """What a solve hands back, while it runs and when it ends."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import combinations
 from typing import Any
+
+_PATH_ENDS_SHOWN = 6
 
 
 class Status(StrEnum):
@@ -21,6 +25,45 @@ def _gap(length: float | None, upper_bound: float | None) -> float | None:
     if length == upper_bound:
         return 0.0
     return float((upper_bound - length) / max(abs(upper_bound), abs(length)))
+
+
+def printable(name: object) -> str:
+    """A name as text, with the characters that would steer a terminal spelled out."""
+    text = str(name)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def show_number(value: float | None) -> str:
+    """A length or a bound as every table shows it."""
+    return "-" if value is None else str(value).removesuffix(".0")
+
+
+def show_gap(gap: float | None) -> str:
+    """A gap in per cent. Only a closed gap shows as zero."""
+    if gap is None:
+        return "-"
+    return "<0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
+
+
+def show_fields(fields: dict[str, str]) -> str:
+    """One field a line, with the values aligned."""
+    width = max(map(len, fields))
+    return "\n".join(f"{label:<{width}}  {value}" for label, value in fields.items())
+
+
+def _html_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+    from html import escape
+
+    def cell(tag: str, text: str) -> str:
+        # Notebooks typeset $...$ even inside HTML, unless the signs lie in separate elements.
+        text = escape(text).replace("$", "<span>$</span>")
+        return f'<{tag} style="text-align: left">{text}</{tag}>'
+
+    lines = ["".join(cell("th", text) for text in header)] if header else []
+    lines += [cell("th", first) + "".join(cell("td", t) for t in rest) for first, *rest in rows]
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
 @dataclass(frozen=True)
@@ -53,6 +96,10 @@ class Result:
     seconds: float
     stats: dict[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # So that `Result(**json.loads(text))` restores a stored result.
+        object.__setattr__(self, "status", Status(self.status))
+
     @property
     def gap(self) -> float | None:
         """How far the length may be from the optimum, as a share of the bound."""
@@ -61,6 +108,35 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {**vars(self), "status": self.status.value}
+
+    def __str__(self) -> str:
+        return show_fields(summary(self))
+
+    def _repr_html_(self) -> str:
+        return _html_table(summary(self).items())
+
+
+def summary(result: Result, *, whole_path: bool = False) -> dict[str, str]:
+    """What a person wants to know of a result, by label. A long path loses its middle."""
+    fields = {"status": result.status.value}
+    if result.length is not None:
+        fields["length"] = show_number(result.length)
+    if result.status != Status.OPTIMAL and result.upper_bound is not None:
+        fields["upper bound"] = show_number(result.upper_bound)
+        if result.length is not None:
+            fields["gap"] = show_gap(result.gap)
+    if result.stats.get("stopped"):
+        fields["stopped"] = printable(result.stats["stopped"])
+    if result.stats.get("resolution"):
+        fields["resolution"] = f"weights were rounded to {float(result.stats['resolution']):g}"
+    fields["backend"] = result.backend
+    fields["seconds"] = f"{result.seconds:.2f}"
+    if path := result.path:
+        fields["edges"] = str(len(path) - 1)
+        if not whole_path and len(path) > 2 * _PATH_ENDS_SHOWN + 1:
+            path = [*path[:_PATH_ENDS_SHOWN], "...", *path[-_PATH_ENDS_SHOWN:]]
+        fields["path"] = " -> ".join(map(printable, path))
+    return fields
 
 
 @dataclass(frozen=True)
@@ -81,5 +157,58 @@ class Progress:
         return _gap(self.length, self.upper_bound)
 
 
+def _refutes(found: Result, other: Result) -> bool:
+    """Whether `found` holds a path that `other` claims cannot exist."""
+    if found.length is None:
+        return False
+    if other.status == Status.INFEASIBLE:
+        return True
+    if other.upper_bound is None or found.length <= other.upper_bound:
+        return False
+    # A proof over rounded weights holds to within the resolution for each edge of either path.
+    if resolution := other.stats.get("resolution"):
+        edges = len(found.path or ()) + len(other.path or ())
+        if found.length - other.upper_bound <= resolution * edges:
+            return False
+    inexact = isinstance(found.length, float) or isinstance(other.upper_bound, float)
+    return not (inexact and math.isclose(found.length, other.upper_bound, rel_tol=1e-12))
+
+
 class Comparison(dict[str, Result]):
-    """Each backend's result on one problem, by the backend's name."""
+    """Each backend's result on one problem, by the backend's name. It prints as a table."""
+
+    _HEADER = ("backend", "status", "length", "upper bound", "gap", "seconds")
+
+    def contradictions(self) -> list[tuple[str, str]]:
+        """The pairs of backends that cannot both be right, which is a bug in one of them.
+
+        The first of a pair found a path that the second ruled out.
+        """
+        return [
+            (first, second)
+            for pair in combinations(self, 2)
+            for first, second in (pair, pair[::-1])
+            if _refutes(self[first], self[second])
+        ]
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        return [
+            (
+                name if name == result.backend else f"{name} ({result.backend})",
+                result.status.value,
+                show_number(result.length),
+                show_number(result.upper_bound),
+                show_gap(result.gap),
+                f"{result.seconds:.2f}",
+            )
+            for name, result in self.items()
+        ]
+
+    def __repr__(self) -> str:
+        rows = [self._HEADER, *self._rows()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        formats = [f"{side}{width}" for side, width in zip("<<>>>>", widths, strict=True)]
+        return "\n".join("  ".join(map(format, row, formats)) for row in rows)
+
+    def _repr_html_(self) -> str:
+        return _html_table(self._rows(), self._HEADER)
