@@ -1,0 +1,175 @@
+"""The matplotlib side of `plot`. It stays clear of pyplot, which is global state."""
+
+import io
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+from ..network import Maze, Network
+from ..result import Result, Status, printable, show_number
+from .places import places
+
+_WALL, _FLOOR, _EDGE, _VERTEX = "#39414f", "#ffffff", "#bcc3ce", "#8b95a5"
+_PATH, _START, _END = "#d9381e", "#009e73", "#0072b2"
+_INK = "#16191f"
+_MOST_LABELLED = 50
+_MOST_ARROWS = 400
+_MOST_VECTOR_EDGES = 50_000
+_LONGEST_LABEL = 30
+_AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+# tab20 alternates dark and light. Its greys would look like vertices that are in no block.
+_BLOCK_COLOURS = colormaps["tab20"](
+    [i for i in (*range(0, 20, 2), *range(1, 20, 2)) if i // 2 != 7]
+)
+
+
+class _NotebookAxes(Axes):
+    """Axes that a notebook shows, although pyplot does not know of their figure."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png")
+
+
+def figure_bytes(ax: Axes, kind: str) -> bytes:
+    """The content of a PNG, SVG or PDF file of the figure that `ax` lies in."""
+    assert isinstance(ax.figure, Figure)
+    content = io.BytesIO()
+    ax.figure.savefig(content, format=kind, bbox_inches="tight")
+    return content.getvalue()
+
+
+def draw(network: Network, result: Result, blocks: Mapping[Hashable, int], ax: Axes | None) -> Axes:
+    """Draw the graph, its blocks if there are any, and the path on top."""
+    if ax is None:
+        figure = Figure(figsize=(8, 8), dpi=150, layout="constrained")
+        FigureCanvasAgg(figure)
+        ax = figure.add_subplot(axes_class=_NotebookAxes)
+    points = places(network)
+    block = np.array([blocks.get(name, -1) for name in network.names], dtype=int)
+    # Strokes are sized by the room that a vertex has, in typographic points.
+    side = 72 * min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi
+    if network.maze:
+        room = side / max(network.maze.rows, network.maze.columns)
+        _draw_maze(ax, network.maze, points, block)
+        width = np.clip(0.38 * room, 0.3, 7)
+    else:
+        room = side / np.sqrt(len(points) + 1)
+        _draw_graph(ax, network, points, block, room)
+        width = np.clip(0.16 * room, 0.9, 3.5)
+    if path := result.path:
+        on_path = points[[network.index[name] for name in path]]
+        _draw_path(ax, path, on_path, float(width), _INK if blocks else _PATH)
+    ax.set_title(_title(result), **_AS_TYPED)
+    ax.set_axis_off()
+    return ax
+
+
+def _colours(block: np.ndarray, without: str) -> np.ndarray:
+    colours = _BLOCK_COLOURS[block % len(_BLOCK_COLOURS), :3]
+    colours[block < 0] = to_rgb(without)
+    return colours
+
+
+def _draw_maze(ax: Axes, maze: Maze, points: np.ndarray, block: np.ndarray) -> None:
+    image = np.full((maze.rows + 2, maze.columns + 2, 3), to_rgb(_WALL))
+    columns, rows = points.astype(int).T
+    image[rows + 1, columns + 1] = 0.6 * _colours(block, _FLOOR) + 0.4
+    extent = (-1.5, maze.columns + 0.5, maze.rows + 0.5, -1.5)
+    ax.imshow(image.clip(0, 1), extent=extent, origin="upper", interpolation="nearest")
+
+
+def _draw_graph(
+    ax: Axes, network: Network, points: np.ndarray, block: np.ndarray, room: float
+) -> None:
+    ends = np.array([network.tails, network.heads], dtype=np.intp).T
+    lines = points[ends]
+    huge = len(lines) > _MOST_VECTOR_EDGES
+    # The edges of a dense graph fade, or they would be one grey patch.
+    alpha = float(np.clip(2 * len(points) / (len(lines) + 1), 0.2, 1))
+    style = {"colors": _EDGE, "linewidths": np.clip(0.06 * room, 0.3, 1.2), "alpha": alpha}
+    ax.add_collection(LineCollection(list(lines), zorder=1, rasterized=huge, **style))
+    if network.directed and len(lines) <= _MOST_ARROWS:
+        _draw_arrows(ax, lines)
+
+    small = len(points) <= _MOST_LABELLED
+    diameter = np.clip((0.6 if (block >= 0).any() else 0.18) * room, 0.8, 9)
+    sizes = np.where(block >= 0, diameter, min(diameter, max(0.8, 0.18 * room))) ** 2
+    colours = _colours(block, _VERTEX)
+    x, y = points.T
+    ax.scatter(x, y, sizes, colours, linewidths=0, zorder=4 if small else 2, rasterized=huge)
+    if small:
+        beside: dict[str, Any] = {"xytext": (7, 7), "textcoords": "offset points", "zorder": 6}
+        beside["bbox"] = {"color": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
+        for name, point in zip(network.names, points, strict=True):
+            ax.annotate(_label(name), point, color=_INK, fontsize=9, **beside, **_AS_TYPED)
+    ax.margins(0.08 if small else 0.03)
+    ax.set_aspect("equal", adjustable="box" if _is_roomy(points) else "datalim")
+
+
+def _is_roomy(points: np.ndarray) -> bool:
+    """Whether a box that is cut to the points would be more than a sliver."""
+    if not len(points):
+        return False
+    spans = np.ptp(points, axis=0)
+    return bool(spans.min() > 0.2 * spans.max())
+
+
+def _draw_arrows(ax: Axes, lines: np.ndarray) -> None:
+    along = lines[:, 1] - lines[:, 0]
+    lengths = np.linalg.norm(along, axis=1)
+    drawn = lengths > 0
+    x, y = (lines[:, 0] + 0.65 * along)[drawn].T
+    dx, dy = (along[drawn] / lengths[drawn, None]).T
+    size: dict[str, Any] = {"units": "inches", "scale_units": "inches", "scale": 8, "width": 0.025}
+    ax.quiver(x, y, dx, dy, color=_VERTEX, pivot="mid", headwidth=4, zorder=3.5, **size)
+
+
+def _draw_path(
+    ax: Axes, path: list[Hashable], points: np.ndarray, width: float, colour: str
+) -> None:
+    x, y = points.T
+    ax.plot(x, y, color=colour, linewidth=width, solid_joinstyle="round", zorder=3, gid="path")
+    if path[0] == path[-1]:
+        ends = [(0, "start and end", "o", _START)]
+    else:
+        ends = [(0, "start", "o", _START), (-1, "end", "s", _END)]
+    markers = []
+    for place, role, shape, fill in ends:
+        markers += ax.plot(
+            *points[place],
+            shape,
+            color=fill,
+            markersize=max(10, 2.4 * width),
+            markeredgecolor="white",
+            markeredgewidth=1.5,
+            clip_on=False,
+            zorder=5,
+            label=f"{role}: {_label(path[place])}",
+        )
+    legend = ax.legend(
+        handles=markers, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set(**_AS_TYPED)
+
+
+def _label(name: Hashable) -> str:
+    text = printable(name)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+
+
+def _title(result: Result) -> str:
+    if not result.path:
+        return "No such path exists" if result.status == Status.INFEASIBLE else "No path was found"
+    kind = "cycle" if len(result.path) > 1 and result.path[0] == result.path[-1] else "path"
+    length = show_number(result.length)
+    if result.status == Status.OPTIMAL:
+        return f"Longest {kind}: length {length}"
+    return f"Best {kind} found: length {length}, upper bound {show_number(result.upper_bound)}"
