@@ -1,0 +1,25 @@
+"""The `lpdp-cp` command. All of the project's printing happens in this package."""
+
+import gc
+import io
+import sys
+
+from . import signals
+
+
+def main() -> int:
+    """Set the process up, run the command in `sys.argv` and return its exit code."""
+    signals.install()
+    # Imports and readers make many objects and no garbage; looking for some only costs time.
+    gc.set_threshold(100_000, 20, 20)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+    from .app import run
+
+    code = run(sys.argv[1:])
+    signals.finish(code)
+    # Spares the interpreter its last collections, which walk all of numba's objects.
+    gc.freeze()
+    return code

@@ -1,0 +1,83 @@
+"""The commands, and the one place where an exception becomes a message and an exit code."""
+
+import traceback
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from lpdp_cp import __version__
+from lpdp_cp.errors import InputError
+
+from . import compare, generate, info, kalp, signals, solve, verify
+from .console import Exit, note, show
+from .options import GroupedCommand, with_groups
+
+# Typer exports no name for this class, which some versions take from click and others bundle.
+_UsageError: Any = typer.BadParameter.__base__
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (solve.solve, compare.compare, verify.verify, info.info):
+    app.command(cls=GroupedCommand)(with_groups(_command))
+_abbreviations = {"token_normalize_func": kalp.spelled_out}
+app.command(cls=GroupedCommand, context_settings=_abbreviations)(kalp.kalp)
+
+generators = typer.Typer(help=generate.__doc__, rich_markup_mode=None)
+for _generator in (generate.maze, generate.subgraph):
+    generators.command(cls=GroupedCommand)(with_groups(_generator))
+app.add_typer(generators, name="generate")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        show(f"lpdp-cp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Find the longest simple path in a graph, and prove that it is the longest.
+
+    \b
+    Examples:
+      lpdp-cp generate maze --size 20 --output maze.txt
+      lpdp-cp solve maze.txt --output path.txt --plot maze.png
+      lpdp-cp verify maze.txt path.txt
+      lpdp-cp solve roads.gr -s 1 -t 300 --time-limit 60 --json
+
+    `lpdp-cp COMMAND --help` lists a command's options.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit code."""
+    if not arguments:
+        run(["--help"])
+        return Exit.BAD_INPUT
+    try:
+        code = app(list(arguments), prog_name="lpdp-cp", standalone_mode=False)
+    except _UsageError as error:
+        command = error.ctx.command_path if error.ctx else "lpdp-cp"
+        note(f"error: {error.format_message()} (see `{command} --help`)")
+        return Exit.BAD_INPUT
+    except InputError as error:
+        note(f"error: {error}")
+        return Exit.BAD_INPUT
+    except MemoryError:
+        note("error: out of memory")
+        return Exit.BAD_INPUT
+    except Exception:
+        # Python's own exit code would be 1, which scripts read as "there is no path".
+        note(f"this is a bug in lpdp-cp {__version__}:\n{traceback.format_exc().rstrip()}")
+        return Exit.BUG
+    return Exit.INTERRUPTED if signals.received() else int(code or Exit.OK)

@@ -1,0 +1,73 @@
+"""Standard output for results, standard error for everything else, and the exit codes."""
+
+import json
+import os
+import sys
+from enum import IntEnum
+from numbers import Integral
+from typing import Any, TextIO
+
+from lpdp_cp.errors import InputError
+from lpdp_cp.result import printable
+
+from . import signals
+
+
+class Exit(IntEnum):
+    """What the process's exit code says."""
+
+    OK = 0
+    NO_PATH = 1
+    BAD_INPUT = 2
+    CONTRADICTION = 3
+    BUG = 70
+    INTERRUPTED = signals.EXIT_CODE
+
+
+def _write(stream: TextIO | None, text: str) -> OSError | None:
+    if stream is None:
+        return None
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # What is left in the buffer would fail again when the interpreter exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return error
+    return None
+
+
+def show(text: str, end: str = "\n") -> None:
+    """Print a result. A reader that has seen enough, as `head` has, is no error."""
+    error = _write(sys.stdout, text + end)
+    if error and not isinstance(error, BrokenPipeError):
+        raise InputError(f"cannot write to standard output: {error.strerror}")
+
+
+def _json_number(value: Any) -> int | float:
+    return int(value) if isinstance(value, Integral) or value == int(value) else float(value)
+
+
+def show_json(value: object) -> None:
+    """Print one line of JSON, in ASCII, so that it survives any terminal's encoding."""
+    show(json.dumps(value, default=_json_number))
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not the result."""
+    lines = map(printable, message.split("\n"))
+    _write(sys.stderr, "lpdp-cp: " + "\n".join(lines) + "\n")
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """Whether a person is watching the stream, on a screen that can be redrawn."""
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def can_show(text: str) -> bool:
+    """Whether standard output's encoding has all of these characters."""
+    try:
+        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return False
+    return True

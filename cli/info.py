@@ -1,0 +1,45 @@
+"""`lpdp-cp info`."""
+
+from lpdp_cp.result import show_fields, show_number
+
+from .console import Exit, show, show_json
+from .options import FreeEnds, GraphFile, Json, Partition, Question, Reading, Seed
+from .problem import read_problem
+
+
+def info(
+    file: GraphFile,
+    question: Question,
+    *,
+    free_ends: FreeEnds = False,
+    partition: Partition = None,
+    seed: Seed = 0,
+    reading: Reading,
+    json: Json = False,
+) -> int:
+    """Size a problem up without solving it.
+
+    Shows the size before and after reduction, the widest cut, in which a proof's time is
+    exponential, and the backend that auto would pick.
+
+    \b
+    Example:
+      lpdp-cp info roads.gr -s 1 -t 300
+    """
+    problem = read_problem(file, reading, question, free_ends=free_ends)
+
+    from lpdp_cp.api import describe
+
+    facts = describe(**problem.keywords(), partition=partition, seed=seed)
+    if json:
+        show_json(facts)
+        return Exit.OK
+    kind = "directed" if facts["directed"] else "undirected"
+    fields = {
+        "graph": f"{facts['vertices']} vertices, {facts['edges']} edges, {kind}",
+        "reduced": f"{facts['reduced_vertices']} vertices, {facts['reduced_edges']} edges",
+        "widest cut": show_number(facts["widest_cut"]),
+        "backend": facts["backend"],
+    }
+    show(show_fields(fields))
+    return Exit.OK

@@ -1,0 +1,156 @@
+"""The options that several commands share, in groups."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from lpdp_cp.formats import FORMATS
+
+READING, QUESTION, SEARCH, LIMITS, CLUSTER, OUTPUT = (
+    "Reading the file",
+    "The question",
+    "The search",
+    "Limits",
+    "On a Dask cluster",
+    "Output",
+)
+
+
+def option(panel: str | None, spelling: str, help: str) -> Any:
+    """An option spelled as the help shows it, such as `-s --source V`."""
+    flags = [word for word in spelling.split() if word.startswith("-")]
+    metavar = next((word for word in spelling.split() if word not in flags), None)
+    return typer.Option(
+        *flags, metavar=metavar, help=help, rich_help_panel=panel, show_default=False
+    )
+
+
+def argument(metavar: str, help: str) -> Any:
+    """A required argument."""
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
+GraphFile = Annotated[str, argument("FILE", "The graph, gzipped or not; - is standard input.")]
+Directed = Annotated[
+    bool | None,
+    option(READING, "--directed/--undirected", "Override what the file says."),
+]
+Source = Annotated[str | None, option(QUESTION, "-s --source V", "The path starts here.")]
+Target = Annotated[str | None, option(QUESTION, "-t --target V", "The path ends here.")]
+FreeEnds = Annotated[bool, option(QUESTION, "--free-ends", "Ignore a maze's S and T marks.")]
+Partition = Annotated[
+    str | None,
+    option(SEARCH, "--partition NAME", "fast, eco or strong. Default: the solver's choice."),
+]
+Seed = Annotated[int, option(SEARCH, "--seed N", "Seeds every random choice. Default: 0.")]
+Json = Annotated[bool, option(OUTPUT, "--json", "Print JSON and nothing else.")]
+Quiet = Annotated[bool, option(OUTPUT, "-q --quiet", "No progress and no notes; errors remain.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keyword arguments of `formats.load`."""
+
+    format: Annotated[
+        str | None,
+        option(
+            READING, "--format NAME", f"{', '.join(FORMATS)}. Default: by extension or content."
+        ),
+    ] = None
+    directed: Directed = None
+    weight: Annotated[
+        str | None, option(READING, "--weight NAME", "The column or attribute with the weights.")
+    ] = None
+    unweighted: Annotated[bool, option(READING, "--unweighted", "Every edge weighs 1.")] = False
+    encoding: Annotated[
+        str | None,
+        option(READING, "--encoding NAME", "A code page, such as cp1251. Default: detected."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which paths count, with vertices as the user typed them."""
+
+    source: Source = None
+    target: Target = None
+    cycle: Annotated[
+        bool, option(QUESTION, "--cycle", "A cycle, through the source if there is one.")
+    ] = False
+    via: Annotated[
+        list[str] | None, option(QUESTION, "--via V", "The path visits V. Repeatable.")
+    ] = None
+    avoid: Annotated[
+        list[str] | None, option(QUESTION, "--avoid V", "The path stays off V. Repeatable.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """Keyword arguments of `solve` and `compare`, which check the values."""
+
+    partition: Partition = None
+    max_boundary: Annotated[
+        int | None,
+        option(SEARCH, "--max-boundary N", "cpsat takes over above blocks this wide; 0: vertices."),
+    ] = None
+    seed: Seed = 0
+    time_limit: Annotated[
+        float | None,
+        option(LIMITS, "--time-limit SECONDS", "Then stop, with the best path and a bound."),
+    ] = None
+    memory_limit: Annotated[
+        str | None,
+        option(LIMITS, "--memory-limit SIZE", "Such as 4G. Default: a safe share of what is free."),
+    ] = None
+    threads: Annotated[int | None, option(LIMITS, "--threads N", "Default: all usable cores.")] = (
+        None
+    )
+    workers: Annotated[
+        int | None, option(CLUSTER, "--workers N", "Start a local cluster of N processes.")
+    ] = None
+    scheduler: Annotated[
+        str | None, option(CLUSTER, "--scheduler ADDRESS", "Use your own cluster.")
+    ] = None
+
+
+class GroupedCommand(TyperCommand):
+    """Lists options under their headings as plain text, which spares `--help` importing rich."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.params:
+            default = f"{parameter.param_type_name.capitalize()}s"
+            heading = getattr(parameter, "rich_help_panel", None) or default
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(heading, []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def with_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Show Typer the fields of each dataclass parameter as options, and gather them again."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    def gathered(**values: Any) -> int:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        return command(**values)
+
+    gathered.__name__, gathered.__doc__ = command.__name__, command.__doc__
+    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    gathered.__dict__["__signature__"] = signature
+    return gathered

@@ -1,0 +1,69 @@
+"""From what was typed to what the library takes, and the checks that come before any work."""
+
+import os
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lpdp_cp.errors import InputError
+from lpdp_cp.formats import check_writable, find_vertex, load
+from lpdp_cp.network import Network
+
+from .options import Question, Reading
+
+
+class Problem(NamedTuple):
+    """A graph and a question about it, under the names of `solve`'s parameters."""
+
+    graph: Network
+    source: Hashable | None = None
+    target: Hashable | None = None
+    cycle: bool = False
+    via: tuple[Hashable, ...] = ()
+    avoid: tuple[Hashable, ...] = ()
+
+    def keywords(self, *dropped: str) -> dict[str, Any]:
+        """The problem as keyword arguments."""
+        return {name: value for name, value in self._asdict().items() if name not in dropped}
+
+
+def read_problem(
+    file: str, reading: Reading, question: Question, *, free_ends: bool, positions: bool = False
+) -> Problem:
+    """Read the graph and find the question's vertices in it. A maze's marks are default ends."""
+
+    if question.cycle and question.target is not None:
+        raise InputError("a cycle has no target: drop --target, or use --via to pass through it")
+    network = load(file, positions=positions, **vars(reading))
+
+    def vertex(flag: str, text: str) -> Hashable:
+        try:
+            return find_vertex(network, text)
+        except InputError as error:
+            raise InputError(f"{flag}: {error}") from None
+
+    source = None if question.source is None else vertex("--source", question.source)
+    target = None if question.target is None else vertex("--target", question.target)
+    if maze := network.maze:
+        if free_ends or question.cycle:
+            network = replace(network, maze=maze._replace(source=None, target=None))
+        else:
+            source = maze.source if source is None else source
+            target = maze.target if target is None else target
+    via = tuple(vertex("--via", text) for text in question.via or ())
+    avoid = tuple(vertex("--avoid", text) for text in question.avoid or ())
+    return Problem(network, source, target, question.cycle, via, avoid)
+
+
+def check_outputs(graph_file: str | None, outputs: dict[str, str | None]) -> None:
+    """Refuse files, given by flag, that cannot be written or would replace one that is needed."""
+
+    taken = {os.path.realpath(graph_file): "the graph"} if graph_file else {}
+    for flag, file in outputs.items():
+        if file is None or file == "-":
+            continue
+        check_writable(file)
+        real = os.path.realpath(file)
+        if real in taken:
+            raise InputError(f"{flag} {file} would overwrite {taken[real]}; choose another name")
+        taken[real] = f"what {flag} writes"

@@ -1,0 +1,108 @@
+"""What standard error shows while a solve runs."""
+
+from __future__ import annotations
+
+import sys
+import time
+from typing import TYPE_CHECKING
+
+from lpdp_cp.result import Progress, show_gap, show_number
+
+from .console import is_terminal, note
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.live import Live
+
+_COMPILING = "compiling the solver; this happens once and takes up to a minute"
+_SECONDS_BEFORE_DISPLAY = 0.3
+_SECONDS_BETWEEN_LINES = 30.0
+
+
+def _figures(progress: Progress) -> dict[str, str]:
+    minutes, seconds = divmod(int(progress.seconds), 60)
+    return {
+        "length": show_number(progress.length),
+        "bound": show_number(progress.upper_bound),
+        "gap": show_gap(progress.gap),
+        "time": f"{minutes // 60}:{minutes % 60:02}:{seconds:02}",
+        "memory": f"{progress.memory / 2**20:,.0f} MiB",
+    }
+
+
+def _blocks(progress: Progress) -> str:
+    return f"{progress.blocks_done}/{progress.blocks_total} blocks"
+
+
+class Reporter:
+    """An `on_progress` that draws a live display on a terminal, and else logs now and then."""
+
+    def __init__(self) -> None:
+        self._on_terminal = is_terminal(sys.stderr)
+        self._said_compiling = False
+        self._shown_at: float | None = None
+        self._live: Live | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        now = time.monotonic()
+        compiling = progress.stage == "compiling"
+        if compiling and not self._said_compiling:
+            self.close()
+            note(_COMPILING)
+            self._said_compiling = True
+        if self._shown_at is None or (compiling and not self._on_terminal):
+            self._shown_at = now
+        if self._on_terminal:
+            # A solve that is over at once neither flickers nor waits for rich to be imported.
+            if now - self._shown_at >= _SECONDS_BEFORE_DISPLAY:
+                self._draw(progress)
+        elif now - self._shown_at >= _SECONDS_BETWEEN_LINES:
+            self._shown_at = now
+            blocks = [_blocks(progress)] if progress.blocks_total else []
+            figures = [f"{label} {value}" for label, value in _figures(progress).items()]
+            note(", ".join([progress.stage, *blocks, *figures]))
+
+    def close(self) -> None:
+        """Take the display off the screen."""
+        if self._live:
+            self._live.stop()
+            self._live = None
+
+    def _draw(self, progress: Progress) -> None:
+        if self._live is None:
+            from rich.console import Console
+            from rich.live import Live
+
+            self._live = Live(
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+            # A process that is suspended or killed could not bring a hidden cursor back.
+            self._live.console.show_cursor()
+        self._live.update(_display(progress, self._live.console.options.ascii_only), refresh=True)
+
+
+def _display(progress: Progress, ascii_only: bool) -> RenderableType:
+    from rich.console import Group
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    frames = "-\\|/" if ascii_only else "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
+    spinner = frames[int(time.monotonic() * 10) % len(frames)]
+    cells: list[RenderableType] = [Text(spinner, "green"), Text(f"{progress.stage:<14}", "bold")]
+    if progress.blocks_total:
+        bar = ProgressBar(progress.blocks_total, progress.blocks_done, width=30)
+        cells += [bar, Text(_blocks(progress))]
+    stage = Table.grid(padding=(0, 1))
+    stage.add_row(*cells)
+    if progress.stage == "compiling":
+        return stage
+    figures = Text()
+    for label, value in _figures(progress).items():
+        figures.append(f"  {label} ", "dim").append(value)
+    return Group(stage, figures)

@@ -1,0 +1,76 @@
+"""Ctrl-C and SIGTERM, which mean the same.
+
+While there is nothing to lose, a signal ends the process on the spot: an exception raised inside
+an import or a finaliser can be swallowed, or come out as another. Within `deferred` a signal is
+only noted, and within `raised` it becomes the KeyboardInterrupt that stops a solve.
+"""
+
+import os
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from types import FrameType
+from typing import Literal
+
+EXIT_CODE = 130
+# `timeout` and impatient people signal twice. A repeat ends the process only after this long.
+_PATIENCE_SECONDS = 2.0
+
+_Response = Literal["exit", "defer", "raise"]
+_response: _Response = "exit"
+_first_signal: float | None = None
+
+
+def install() -> None:
+    """Take over both signals, unless the parent process asked for one to be ignored."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _handle)
+
+
+def received() -> bool:
+    """Whether a signal has arrived."""
+    return _first_signal is not None
+
+
+def deferred() -> AbstractContextManager[None]:
+    """Let the block finish, so that a result is printed and a file is written whole."""
+    return _responding("defer")
+
+
+def raised() -> AbstractContextManager[None]:
+    """Raise KeyboardInterrupt in the block."""
+    return _responding("raise")
+
+
+def finish(code: int) -> None:
+    """The command is over: a late signal must not change its exit code."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(code))
+
+
+@contextmanager
+def _responding(response: _Response) -> Iterator[None]:
+    global _response
+    before, _response = _response, response
+    try:
+        if response == "raise" and received():
+            raise KeyboardInterrupt
+        yield
+    finally:
+        _response = before
+
+
+def _handle(number: int, frame: FrameType | None) -> None:
+    global _first_signal
+    now = time.monotonic()
+    if _first_signal is not None and now - _first_signal < _PATIENCE_SECONDS:
+        return
+    if _first_signal is not None or _response == "exit":
+        with suppress(OSError):
+            os.write(2, b"lpdp-cp: interrupted\n")
+        os._exit(EXIT_CODE)
+    _first_signal = now
+    if _response == "raise":
+        raise KeyboardInterrupt

@@ -1,0 +1,142 @@
+"""`lpdp-cp solve`."""
+
+import shutil
+import sys
+import warnings
+from pathlib import PurePath
+from typing import Annotated
+
+from lpdp_cp.errors import InputError
+from lpdp_cp.formats import format_path, write_atomic
+from lpdp_cp.network import Network
+from lpdp_cp.result import Result, show_fields, summary
+
+from . import signals
+from .console import can_show, is_terminal, note, show, show_json
+from .options import (
+    OUTPUT,
+    SEARCH,
+    FreeEnds,
+    GraphFile,
+    Json,
+    Question,
+    Quiet,
+    Reading,
+    Search,
+    option,
+)
+from .problem import Problem, check_outputs, read_problem
+from .running import exit_code, explanation, interruptibly
+
+_PICTURE_KINDS = ("png", "svg", "pdf")
+_TALLEST_MAZE = 60
+_LONG_PATH = 400  # characters
+
+
+def solve(
+    file: GraphFile,
+    question: Question,
+    *,
+    free_ends: FreeEnds = False,
+    backend: Annotated[
+        str, option(SEARCH, "--backend NAME", "auto (the default), dfs, cpsat or join.")
+    ] = "auto",
+    search: Search,
+    reading: Reading,
+    json: Json = False,
+    quiet: Quiet = False,
+    output: Annotated[
+        str | None, option(OUTPUT, "-o --output FILE", "Write the path, one vertex a line.")
+    ] = None,
+    plot: Annotated[
+        str | None, option(OUTPUT, "--plot FILE", "Draw the result, as .png, .svg or .pdf.")
+    ] = None,
+    plot_blocks: Annotated[
+        bool, option(OUTPUT, "--plot-blocks", "Colour the partition's blocks in the plot.")
+    ] = False,
+) -> int:
+    """Find the longest simple path or cycle.
+
+    An end that is left out is free. After a limit or Ctrl-C you get the best path so far and a
+    bound. Exits 0 with a path, 1 without, 2 on bad input and 130 on Ctrl-C.
+
+    \b
+    Examples:
+      lpdp-cp solve roads.gr -s 1 -t 300 --time-limit 60
+      lpdp-cp solve streets.csv --weight metres --cycle -s Depot --json
+      lpdp-cp solve maze.txt --output path.txt --plot maze.png
+    """
+    if json and output == "-":
+        raise InputError("--json and --output - both want standard output; name a file")
+    if plot_blocks and plot is None:
+        raise InputError("--plot-blocks colours a picture: add --plot FILE")
+    if plot is not None and _picture_kind(plot) not in _PICTURE_KINDS:
+        raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
+    check_outputs(file, {"--output": output, "--plot": plot})
+    problem = read_problem(file, reading, question, free_ends=free_ends, positions=bool(plot))
+
+    from lpdp_cp import api
+
+    with signals.deferred():
+        arguments = {**problem.keywords(), **vars(search), "backend": backend}
+        result = interruptibly(api.solve, lambda stop: stop.result, quiet, **arguments)
+        # Neither of the two ways out may fail because the other did.
+        try:
+            if output == "-":
+                show(format_path(result.path or []), end="")
+            elif output and result.path is not None:
+                write_atomic(output, format_path(result.path))
+        finally:
+            if json:
+                show_json(result.to_dict())
+            elif output != "-":
+                show(_report(problem.graph, result, draw_maze=not quiet))
+    if not quiet:
+        if why := explanation(problem, result):
+            note(why)
+        if output == "-" and result.stats.get("stopped"):
+            note(f"not proved longest: {result.stats['stopped']}")
+        elif output not in (None, "-") and result.path is None:
+            note(f"there is no path to write, so {output} was left alone")
+    if plot:
+        _write_picture(plot, problem, result, plot_blocks)
+    return exit_code([result])
+
+
+def _report(network: Network, result: Result, draw_maze: bool) -> str:
+    fields = summary(result, whole_path=True)
+    parts = []
+    if is_terminal(sys.stdout) and len(fields.get("path", "")) > _LONG_PATH:
+        # The answer must not scroll off the screen.
+        parts.append(fields.pop("path"))
+    if draw_maze and result.path and _fits_screen(network):
+        from lpdp_cp.pictures.text import maze_text
+
+        drawing = maze_text(network, result.path)
+        if not can_show(drawing):
+            drawing = maze_text(network, result.path, ascii_only=True)
+        parts.append(drawing)
+    return "\n\n".join([*parts, show_fields(fields)])
+
+
+def _fits_screen(network: Network) -> bool:
+    maze, width = network.maze, shutil.get_terminal_size().columns
+    return maze is not None and maze.rows <= _TALLEST_MAZE and 2 * (maze.columns + 2) <= width
+
+
+def _picture_kind(file: str) -> str:
+    return PurePath(file).suffix[1:].lower()
+
+
+def _write_picture(file: str, problem: Problem, result: Result, colour_blocks: bool) -> None:
+    from lpdp_cp.api import block_numbers
+
+    from lpdp_cp.pictures.drawing import draw, figure_bytes
+
+    blocks = block_numbers(**problem.keywords("via", "avoid")) if colour_blocks else {}
+    with warnings.catch_warnings():
+        # A letter that the font lacks is plain to see in the picture.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        content = figure_bytes(draw(problem.graph, result, blocks, None), _picture_kind(file))
+    with signals.deferred():
+        write_atomic(file, content)

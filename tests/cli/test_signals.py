@@ -1,0 +1,76 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+# Twice, as `timeout` does, at the first report of a path.
+WHILE_SOLVING = """
+import os
+from lpdp_cp.cli.progress import Reporter
+
+def report(self, progress):
+    if progress.length is not None:
+        try:
+            os.kill(os.getpid(), {0})
+        finally:
+            os.kill(os.getpid(), {0})
+
+Reporter.__call__ = report
+"""
+WHILE_IMPORTING = """
+import os, signal, sys
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "{0}":
+            os.kill(os.getpid(), signal.SIGINT)
+
+sys.meta_path.insert(0, Finder())
+"""
+WHILE_WRITING = """
+import os, signal
+os.fsync = lambda _: os.kill(os.getpid(), signal.SIGTERM)
+"""
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_not_ignored():
+    """A shell's background job ignores Ctrl-C, and its children would too."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_during_a_solve_prints_and_writes_the_best_path(process, cli, hard, number):
+    outcome = process(f"solve {hard} --json --output path.txt", WHILE_SOLVING.format(int(number)))
+    assert (outcome.code, outcome.err, outcome.json["status"]) == (130, "", "feasible")
+    assert cli(f"verify {hard} path.txt --json").json["length"] == outcome.json["length"]
+
+
+@pytest.mark.parametrize("module", ["typer", "numba"])
+def test_a_signal_during_an_import_leaves_no_traceback(process, module):
+    outcome = process("solve kite.gr", WHILE_IMPORTING.format(module))
+    assert outcome == (130, "", "lpdp-cp: interrupted\n")
+
+
+def test_a_signal_during_reading_leaves_no_traceback():
+    os.mkfifo("slow.gr")
+    command = [sys.executable, "-m", "lpdp_cp", "solve", "slow.gr"]
+    # Opening a pipe waits for its reader.
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as child, open("slow.gr", "w"):
+        child.terminate()
+        assert child.communicate(timeout=60)[1] == b"lpdp-cp: interrupted\n"
+    assert child.returncode == 130
+
+
+def test_a_signal_during_writing_lets_the_file_be_finished(process):
+    before = set(os.listdir())
+    assert process("generate maze --size 2 --obstacles 0 -o m.txt", WHILE_WRITING).code == 130
+    assert set(os.listdir()) - before == {"m.txt"}
+    assert Path("m.txt").read_text() == "S.\n.T\n"
