@@ -1,0 +1,1 @@
+"""Work spread over a Dask cluster, which needs the `dask` extra."""

@@ -1,0 +1,178 @@
+"""A Dask client for the length of a `with` block: on a new local cluster, or on the user's."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import psutil
+
+from ..errors import InputError
+from ..machine import usable_cores
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_CONNECT_SECONDS = 5
+_EXIT_SECONDS = 3
+# The caller's import path comes first, so that workers can import whatever the caller can.
+_HOST_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[3:]; "
+    f"from {__name__} import _host; _host(int(sys.argv[1]), sys.argv[2])"
+)
+
+
+@contextmanager
+def connect(
+    workers: int | None = None, scheduler: str | None = None, client: Client | None = None
+) -> Iterator[Client]:
+    """Yield `client` itself, a client of the `scheduler` at that address, or one of a new cluster.
+
+    A new cluster has `workers` single-threaded processes (by default one a core) and listens on
+    loopback only. Whatever was started here is closed on the way out, and nothing else is.
+    """
+    if sum(choice is not None for choice in (workers, scheduler, client)) > 1:
+        raise InputError("give only one of workers, scheduler and client")
+    if workers is not None and (
+        isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1
+    ):
+        raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a cluster needs Dask: pip install 'lpdp-cp[dask]'") from None
+    if client is not None:
+        if not isinstance(client, Client) or client.status != "running":
+            raise InputError(f"client must be a running dask.distributed.Client, not {client!r}")
+        yield client
+        return
+    with ExitStack() as stack:
+        if scheduler is None:
+            scheduler = stack.enter_context(_local_cluster(workers or usable_cores()))
+        # `with Client(...)` would make it the current client of the caller's own Dask code.
+        yield stack.enter_context(closing(_client_of(scheduler)))
+
+
+def _client_of(address: str) -> Client:
+    from distributed import Client
+
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(f"scheduler must be an address such as tcp://HOST:8786, not {address!r}")
+    try:
+        # On a thread, because the caller's may already run an event loop, as in a notebook.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(
+            f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds"
+        ) from None
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"cannot use the scheduler address {address!r}: {error}") from None
+
+
+async def _greet(address: str) -> None:
+    """`Client`'s timeout leaves out the handshake, so it would wait for ever on a silent port."""
+    from distributed import Security, rpc
+
+    security = Security().get_connection_args("client")
+    async with rpc(address, connection_args=security) as other:
+        if "workers" not in await asyncio.wait_for(other.identity(), _CONNECT_SECONDS):
+            raise ValueError("it belongs to a worker")
+
+
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[str]:
+    """Yield the address of a cluster that lives in a process of its own.
+
+    Started from here, its workers would run the caller's script again unless that has a
+    `__main__` guard, and Dask would change the caller's environment and logging. Its own session
+    keeps Ctrl-C from the workers, so that the caller can still collect what they have found.
+    """
+    with (
+        tempfile.TemporaryDirectory(prefix="lpdp-cp-", ignore_cleanup_errors=True) as scratch,
+        Path(scratch, "log").open("w+", errors="replace") as log,
+        subprocess.Popen(
+            [sys.executable, "-c", _HOST_PROGRAM, str(workers), scratch, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+            start_new_session=True,
+        ) as host,
+    ):
+        try:
+            assert host.stdout is not None
+            address = host.stdout.readline().strip()
+            if not address:
+                log.seek(0)
+                cause = log.read().strip().rpartition("\n")[2]
+                raise InputError(f"could not start {workers} local Dask workers: {cause}")
+            yield address
+        finally:
+            _end_with_descendants(host.pid)
+
+
+def _host(workers: int, scratch: str) -> None:
+    """Run a cluster and print its address. Standard input closes even if the caller is killed."""
+    # Nobody reads standard output after the address, so a task that printed would block on it.
+    to_caller = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    import dask
+    from distributed import LocalCluster
+
+    dask.config.set({"temporary-directory": scratch})
+    with LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        scheduler_port=0,
+        # Dask serves health pages even without a dashboard; they too must stay on loopback.
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.ERROR,
+    ) as cluster:
+        print(cluster.scheduler_address, file=to_caller, flush=True)
+        sys.stdin.read()
+
+
+def _end_with_descendants(pid: int) -> None:
+    """Dask's own shutdown waits for running tasks, and nothing on these workers needs saving."""
+    family = []
+    with suppress(psutil.NoSuchProcess):
+        # The host goes first, or it would replace the workers that it sees die.
+        family.append(psutil.Process(pid))
+        family += family[0].children(recursive=True)
+    try:
+        # multiprocessing's resource tracker outlives this signal, to free the semaphores.
+        _signal_and_wait(family, "terminate")
+    finally:
+        _signal_and_wait(family, "kill")
+
+
+def _signal_and_wait(processes: list[psutil.Process], method: str) -> None:
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            getattr(process, method)()
+    deadline = time.monotonic() + _EXIT_SECONDS
+    while any(map(_is_alive, processes)) and time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
