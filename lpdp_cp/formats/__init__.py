@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
@@ -14,6 +15,9 @@ from ..network import Network
 from .detect import ZIPPED, by_content, by_extension, unzipped_name
 from .dimacs import read_coordinates, read_dimacs
 from .document import Document, File, open_document, quote
+from .edgelist import read_edge_list
+from .gml import read_gml
+from .graphml import read_graphml
 from .mazes import read_map, read_maze
 from .metis import read_metis
 from .names import find_vertex
@@ -38,6 +42,11 @@ __all__ = [
 _READERS: dict[str, Callable[[Document, Options], Network]] = {
     "dimacs": read_dimacs,
     "metis": read_metis,
+    "edgelist": read_edge_list,
+    "csv": partial(read_edge_list, separators=";,"),
+    "tsv": partial(read_edge_list, separators="\t"),
+    "graphml": read_graphml,
+    "gml": read_gml,
     "maze": read_maze,
     "movingai": read_map,
 }

@@ -35,10 +35,12 @@ _WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
 # What Western text does not hold: a whole word of accented letters, a byte that Windows-1252
-# leaves undefined, or a sign such as the pound inside a word.
+# leaves undefined or all but unused, a sign such as the pound inside a word, or an accented letter
+# beside bytes that happen to be UTF-8.
 _NOT_WESTERN = re.compile(
-    "[\udc80-\udc9f\udca1-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]"
+    "[\udc80-\udc9f\udca1-\udcff]{4}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]"
     "|[\udc9f\udca3\udca5\udcaf\udcb3\udcb9\udcbe][a-z\udce0-\udcff]"
+    "|[\udc80-\udcff][^\0-\x7f\udc80-\udcff]|[^\0-\x7f\udc80-\udcff][\udc80-\udcff]"
 )
 
 

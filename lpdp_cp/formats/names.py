@@ -80,7 +80,7 @@ class Finder:
 
 
 def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _nearest(text: str, names: list[str]) -> list[str]:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from .document import quote
 
@@ -12,6 +14,21 @@ MAX_DIGITS = 4000
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+# A number in any locale, perhaps with a unit or a currency, or what stands in for a missing one.
+_NUMERIC = re.compile(
+    r"[-+(\N{MINUS SIGN}]?(?:[$€£¥]\s?-?)?[.,]?\d(?:[\d.,'\u2019_]|\s\d{3})*(?:e[+-]?\d+)?"
+    r"(?:\s?(?:[^\W\d]{1,3}|[%$€£¥]))?[-)]?|[+-]?(?:nan|inf|infinity)",
+    re.IGNORECASE,
+)
+_SPACED = re.compile(r"[+-]?[0-9]{1,3}(?:[\s'\u2019][0-9]{3})+(?:[.,][0-9]+)?")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{point}][0-9]+)?")
+    for mark, point in (",.", ".,")
+}
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text))
 
 
 def parse_count(text: str) -> int | None:
@@ -33,6 +50,57 @@ def parse_weight(text: str) -> Number:
     if text.lstrip("+-").lower() in ("inf", "infinity"):
         raise ValueError("is not a finite number")
     raise ValueError("is not a number")
+
+
+def parse_plain(cells: Sequence[str]) -> list[Number] | None:
+    """A column of faultless numbers in bulk. None leaves it to `parse_weight`."""
+    text = "".join(cells)
+    with suppress(ValueError):
+        if not re.search("[^0-9-]", text) and max(map(len, cells), default=0) <= MAX_DIGITS:
+            return list(map(int, cells))
+        # Without an exponent, it takes over 300 digits to overflow a float.
+        if not re.search("[^0-9.-]", text) and max(map(len, cells)) < 300:
+            return [float(cell) if "." in cell else int(cell) for cell in cells]
+    return None
+
+
+def local_parser(cells: Sequence[str], prefer_comma: bool) -> Callable[[str], Number]:
+    """`parse_weight` for a spreadsheet's column, with its decimal mark and grouped thousands.
+
+    `1,234` and `1.234` could each be read two ways. The rest of the column settles which, else
+    `prefer_comma`, which says that the file comes from where the comma is the decimal mark.
+    """
+    points = {_decimal_mark(cell) for cell in cells} - {None}
+    if not points and prefer_comma and any("," in cell for cell in cells):
+        points = {","}
+    has_comma = bool(points) or any("," in cell for cell in cells)
+
+    def parse(text: str) -> Number:
+        text = text.replace("\N{MINUS SIGN}", "-")
+        point = _decimal_mark(text)
+        if point is None and has_comma and ("," in text or _GROUPED["."].fullmatch(text)):
+            if len(points) != 1:
+                raise ValueError(
+                    "could hold a decimal mark or a thousands separator; "
+                    "write the weights with a decimal point and no separators"
+                )
+            [point] = points
+        if _SPACED.fullmatch(text):
+            text = re.sub(r"[\s'\u2019]", "", text)
+        separator = "." if point == "," else ","
+        if _GROUPED[separator].fullmatch(text):
+            text = text.replace(separator, "")
+        return parse_weight(text.replace(",", ".") if point == "," else text)
+
+    return parse
+
+
+def _decimal_mark(text: str) -> str | None:
+    """The decimal mark that this number proves its writer to use, if it proves one."""
+    for separator, point in (",.", ".,"):
+        if _GROUPED[separator].fullmatch(text.replace("\N{MINUS SIGN}", "-")):
+            return point if point in text or text.count(separator) > 1 else None
+    return "," if "," in text else "." if "." in text else None
 
 
 def bad_weight(tail: object, head: object, text: str, reason: object) -> str:

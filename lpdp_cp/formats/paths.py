@@ -9,6 +9,9 @@ from ..network import Network
 from .document import Document, File, open_document
 from .names import Finder
 
+# On a bare line these would start a string, a comment, an encoding's name or compressed data.
+_MARKS = ('"', "# ", "<?xml", "BZh")
+
 
 def format_path(path: Iterable[Hashable]) -> str:
     """One vertex a line. A name that a bare line would not keep is written as a JSON string."""
@@ -16,7 +19,7 @@ def format_path(path: Iterable[Hashable]) -> str:
 
 
 def _spell(name: str) -> str:
-    if name and name.isprintable() and name == name.strip() and not name.startswith(('"', "# ")):
+    if name and name.isprintable() and name == name.strip() and not name.startswith(_MARKS):
         return name
     escaped = (json.dumps(c, ensure_ascii=not c.isprintable())[1:-1] for c in name)
     return f'"{"".join(escaped)}"'

@@ -1,0 +1,48 @@
+"""The examples in docs/formats.md hold what the page says."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from lpdp_cp.formats import FORMATS, document, read_path
+
+PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+EXAMPLES = dict(re.findall(r'```\w+ title="(.+?)"\n(.*?)```', PAGE, re.DOTALL))
+EDGES = {
+    "roads.gr": [(1, 2, 5), (2, 3, 7)],
+    "triangle.col": [(1, 2, 1), (2, 3, 1), (3, 1, 1)],
+    "path.graph": [(1, 2, 5), (2, 4, 7)],
+    "plain.txt": [("007", "7", 2.5), ("7", "New York", 4)],
+    "trains.csv": [("Zürich", "Bern", 0.9), ("Bern", "Milano; Centrale", 3.25)],
+    "networkx.edgelist": [("a", "b", 3), ("b", "c", 1)],
+    "streets.graphml": [("101", "102", 138.5)],
+    "friends.gml": [("Ann", "Bo", 3)],
+    "small.maze": [("0,0", "0,1", 1), ("0,1", "1,1", 1), ("1,1", "1,2", 1)],
+    "small.map": [("0,0", "0,1", 1), ("0,1", "1,1", 1), ("1,1", "1,2", 1)],
+}
+
+
+@pytest.mark.parametrize("name", EDGES)
+def test_an_example_is_read_by_extension_and_by_content(loaded, edges, name):
+    assert edges(EXAMPLES[name], name) == edges(EXAMPLES[name]) == EDGES[name]
+    assert loaded(EXAMPLES[name]).directed == (name == "streets.graphml")
+
+
+def test_the_coordinates_place_the_roads(save, loaded):
+    save(EXAMPLES["roads.co"], "roads.co")
+    network = loaded(EXAMPLES["roads.gr"], "roads.gr", positions=True)
+    assert network.positions == {1: (0, 0), 2: (4, 3), 3: (11, 3)}
+
+
+def test_the_route_names_vertices_of_its_graph(save, loaded):
+    network = loaded(EXAMPLES["plain.txt"])
+    assert read_path(save(EXAMPLES["route.txt"], "route.txt"), network) == ["007", "7", "New York"]
+
+
+def test_the_page_has_every_format_and_limit_and_no_untested_example():
+    assert EXAMPLES.keys() == {*EDGES, "roads.co", "route.txt"}
+    assert all(f"`{format}`" in PAGE for format in FORMATS)
+    assert f"| {document.MAX_BYTES // 2**20} MiB |" in PAGE
+    for limit in document.MAX_LINES, document.MAX_VERTICES, document.MAX_EDGES:
+        assert f"| {limit:,} |" in PAGE
