@@ -16,6 +16,7 @@ from random import Random
 from typing import Any
 
 from .errors import InputError
+from .formats.detect import by_extension
 from .network import Maze, Network
 
 __all__ = ["maze", "render", "subgraph"]
@@ -23,10 +24,6 @@ __all__ = ["maze", "render", "subgraph"]
 _LARGEST_MAZE = 2000
 _OBSTACLE, _FROM_SOURCE, _FROM_TARGET = range(3)
 _MAZE_SUFFIXES = {".txt", ".maze"}
-# A reader would take DIMACS text under one of these names for something else.
-_OTHER_SUFFIXES = _MAZE_SUFFIXES | {
-    *(".csv", ".tsv", ".edges", ".edgelist", ".graph", ".metis", ".graphml", ".gml", ".map")
-}
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": partial(gzip.compress, mtime=0),
     ".bz2": bz2.compress,
@@ -208,7 +205,8 @@ def render(network: Network, filename: str | PathLike[str]) -> str | bytes:
         return _COMPRESSORS[suffix](content.encode() if isinstance(content, str) else content)
     if network.maze and suffix in _MAZE_SUFFIXES:
         return _maze_text(network, network.maze)
-    if suffix in _OTHER_SUFFIXES:
+    # DIMACS under another format's extension could not be read back.
+    if by_extension(name.name) not in (None, "dimacs"):
         choices = ".gr (DIMACS) or .maze (text)" if network.maze else ".gr (DIMACS)"
         raise InputError(f"cannot write this instance as {suffix}: end the name in {choices}")
     return _dimacs_text(network)
