@@ -1,0 +1,50 @@
+"""Run a command, and print its exit code, wall seconds and peak resident bytes.
+
+Usage: guard.py STDOUT_FILE STDERR_FILE COMMAND...
+
+A process's peak memory starts from its parent's, so the parent has to be as small as this one.
+The command is killed when standard input closes, which it does however the runner ends.
+"""
+
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+
+CANNOT_START = 127
+
+
+def kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def kill_when_input_closes(leader: int) -> None:
+    os.read(0, 1)
+    kill_group(leader)
+
+
+def main(stdout: str, stderr: str, *command: str) -> None:
+    write = os.O_WRONLY | os.O_CREAT
+    streams = [(os.devnull, os.O_RDONLY), (stdout, write), (stderr, write)]
+    actions = [(os.POSIX_SPAWN_OPEN, fd, *stream, 0o600) for fd, stream in enumerate(streams)]
+    began = time.perf_counter()
+    try:
+        pid = os.posix_spawnp(command[0], command, os.environ, file_actions=actions, setpgroup=0)
+    except OSError as error:
+        with open(stderr, "w") as log:
+            print(f"{command[0]}: {error.strerror}", file=log)
+        print(CANNOT_START, 0, 0)
+        return
+    threading.Thread(target=kill_when_input_closes, args=[pid], daemon=True).start()
+    _, status, usage = os.wait4(pid, 0)
+    seconds = time.perf_counter() - began
+    kill_group(pid)
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(os.waitstatus_to_exitcode(status), seconds, usage.ru_maxrss * unit)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

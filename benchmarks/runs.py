@@ -1,0 +1,150 @@
+"""One solver on one instance, from its warm-up to its record. This is what a Dask worker runs."""
+
+import platform
+import re
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import lpdp_cp
+from lpdp_cp.generate import maze
+from lpdp_cp.machine import size_text, usable_cores
+
+from .checks import fault_in
+from .guard import CANNOT_START
+from .instances import Instance, normal_form
+from .process import Ended, run_capped
+from .records import Entrant, Outcome, Record
+from .solvers import Claim, Solver
+
+_CHECKOUT = Path(__file__).parents[1]
+# A solver's own clock leaves out its start-up. Overtime only lets its last bound be checked.
+_OVERTIME_SECONDS = 5
+_WARM_UP_SECONDS = 300
+_warm: set[tuple[str, ...]] = set()
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: Instance
+    solver: Solver
+    threads: int | None
+    time_limit: float
+    memory_limit: int
+
+    @property
+    def entrant(self) -> Entrant:
+        return Entrant(self.solver.name, self.threads)
+
+    def record(self, outcome: Outcome, **findings: Any) -> Record:
+        instance = self.instance
+        return Record(
+            instance=instance.name,
+            family=instance.family,
+            vertices=len(instance.network.names),
+            solver=self.solver.name,
+            threads=self.threads,
+            outcome=outcome,
+            time_limit=self.time_limit,
+            memory_limit=self.memory_limit,
+            digest=instance.digest,
+            **findings,
+        )
+
+
+def run(job: Job, abandoned: Callable[[], bool] = lambda: False) -> Record:
+    _warm_up(job, abandoned)
+    ended = _launch(job, job.solver.command, abandoned)
+    claim = _claim(job.solver, ended)
+    outcome, note = _judge(job, ended, claim)
+    claim = claim or Claim(proved=False)
+    return job.record(
+        outcome,
+        length=claim.length,
+        upper_bound=claim.upper_bound,
+        seconds=round(ended.seconds, 4),
+        solver_seconds=None if claim.seconds is None else round(claim.seconds, 6),
+        peak_bytes=ended.peak_bytes,
+        backend=claim.backend,
+        note=note,
+        machine=machine(),
+    )
+
+
+def _warm_up(job: Job, abandoned: Callable[[], bool]) -> None:
+    """Once in each process that times runs, since every machine has its own kernel cache."""
+    command = job.solver.warm_up
+    if command in _warm:
+        return
+    tiny = Instance("warm-up", normal_form(maze(6, 0.3, 0)))
+    roomy = max(job.memory_limit, 2 << 30)
+    trial = replace(job, instance=tiny, time_limit=_WARM_UP_SECONDS, memory_limit=roomy)
+    ended = _launch(trial, command, abandoned)
+    if ended.exit_code == CANNOT_START:
+        raise lpdp_cp.InputError(f"cannot start {job.solver.name}: {ended.last_words}")
+    if not ended.killed:
+        _warm.add(command)
+
+
+def _launch(job: Job, template: tuple[str, ...], abandoned: Callable[[], bool]) -> Ended:
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, f"{job.instance.name}.gr")
+        file.write_text(job.instance.dimacs)
+        vertices = len(job.instance.network.names)
+        blanks = {
+            "{file}": file,
+            "{seconds}": f"{job.time_limit:g}",
+            "{threads}": job.threads,
+            "{memory}": job.memory_limit,
+            "{vertices}": vertices,
+            "{last}": vertices - 1,
+            "{python}": sys.executable,
+        }
+        command = [re.sub(r"{\w+}", lambda m: str(blanks.get(m[0], m[0])), w) for w in template]
+        seconds = job.time_limit + _OVERTIME_SECONDS * job.solver.stops_itself
+        folder = _CHECKOUT if job.solver.in_checkout else None
+        return run_capped(command, seconds, job.memory_limit, folder, abandoned)
+
+
+def _claim(solver: Solver, ended: Ended) -> Claim | None:
+    """What the solver answered; None if it did not end in good order with an answer."""
+    with suppress(ValueError, LookupError, TypeError, ArithmeticError):
+        claim = solver.read(ended.stdout)
+        # lpdp-cp exits with 1 when it has no path to show.
+        if ended.exit_code == 0 or (ended.exit_code == 1 and claim.length is None):
+            return claim
+    return None
+
+
+def _judge(job: Job, ended: Ended, claim: Claim | None) -> tuple[Outcome, str]:
+    if claim and (fault := fault_in(claim, job.instance)):
+        return Outcome.WRONG, fault
+    if claim is None and not ended.killed:
+        return Outcome.CRASH, ended.last_words
+    note = claim.stopped if claim else "killed"
+    if ended.peak_bytes > job.memory_limit:
+        return Outcome.MEMORY, note
+    if claim is None or ended.seconds > job.time_limit:
+        return Outcome.TIMEOUT, "proved too late" if claim and claim.proved else note
+    if claim.proved:
+        return Outcome.SOLVED, ""
+    return Outcome.MEMORY if "memory" in note else Outcome.UNPROVED, note
+
+
+@cache
+def machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if named := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            processor = named[1]
+    return (
+        f"{processor}, {usable_cores()} cores, {size_text(psutil.virtual_memory().total)}, "
+        f"{platform.system()}, Python {platform.python_version()}, lpdp-cp {lpdp_cp.__version__}"
+    )

@@ -1,0 +1,104 @@
+"""Whole sweeps, with shell scripts for solvers so that they are quick."""
+
+import shlex
+
+import pytest
+
+from benchmarks import plots, runs, sweep
+from benchmarks.__main__ import main
+from benchmarks.records import Results, latest
+
+# On a line of n vertices the optimum is n - 1, and the file's first line ends in n.
+HONEST = 'n=$(head -n 1 "$0" | sed "s/.* //"); echo $((n - 1))'
+STALLS_FROM_3 = 'case "$0" in *line-[3-9].gr) sleep 600;; esac; ' + HONEST
+
+
+def external(name, script):
+    return [f"--solvers={name}", f"--external={name}=sh -c {shlex.quote(script)} {{file}}"]
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    for picture in ("cactus", "speed_ups"):
+        monkeypatch.setattr(plots, picture, lambda standings: None)
+    sizes = (5, 2, 4, 3)
+    for n in sizes:
+        arcs = "".join(f"a {v} {v + 1} 1\na {v + 1} {v} 1\n" for v in range(1, n))
+        (tmp_path / f"line-{n}.gr").write_text(f"p sp {n} {2 * n - 2}\n{arcs}")
+    (tmp_path / "manifest.csv").write_text("file\n" + "".join(f"line-{n}.gr\n" for n in sizes))
+    return lambda *flags: main([str(tmp_path), "--output", str(tmp_path / "out"), *flags])
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    return lambda: Results(tmp_path / "out" / "results.csv").records
+
+
+def test_interrupted_sweep_resumes_and_repeats_only_on_request(bench, recorded, monkeypatch):
+    def interrupt_at_4(job):
+        if job.instance.name == "line-4":
+            raise KeyboardInterrupt
+        return runs.run(job)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sweep, "run", interrupt_at_4)
+        assert bench(*external("a", HONEST)) == 130
+    assert [record.length for record in recorded()] == [1, 2]
+    assert bench(*external("a", HONEST)) == 0
+    assert [record.length for record in recorded()] == [1, 2, 3, 4]
+    assert bench(*external("a", HONEST), "--redo=a", "--only=*-3") == 0
+    assert [record.length for record in recorded()] == [1, 2, 3, 4, 2]
+
+
+def test_conflict_fails_the_benchmark_and_a_crash_does_not(bench, capsys, tmp_path):
+    assert bench(*external("a", HONEST), *external("b", "exit 9")) == 0
+    assert bench(*external("c", "echo 2"), "--only=line-3,line-4") == 1
+    assert "FAILED line-4: a found 3, but c says" in capsys.readouterr().err
+    assert bench("--report-only") == 1
+    assert "| line-4 | 4 | conflict |" in (tmp_path / "out" / "report.md").read_text()
+
+
+@pytest.mark.parametrize("where", [[], ["--workers=2"]], ids=["here", "on a cluster"])
+def test_larger_instances_are_skipped_until_a_sweep_asks_for_them(bench, recorded, where):
+    flags = ["--time-limit=1", *where]
+    assert bench(*flags, *external("a", STALLS_FROM_3), "--skip-after=2") == 0
+    assert [record.outcome for record in recorded()] == ["solved", "timeout", "timeout", "skipped"]
+    assert bench(*flags, *external("a", HONEST)) == 0
+    assert [record.length for record in latest(recorded())] == [1, None, None, 4]
+
+
+def test_only_threaded_solvers_run_at_each_thread_count(bench, recorded):
+    threaded = ["--solvers=t", "--external=t=sh -c 'echo 1 $1' {file} {threads}"]
+    assert bench(*threaded, *external("a", HONEST), "--threads=1,2", "--only=*-2") == 0
+    found = [(record.solver, record.threads, record.solver_seconds) for record in recorded()]
+    assert found == [("t", 1, 1), ("t", 2, 2), ("a", None, None)]
+
+
+def test_results_under_other_conditions_are_not_mixed_in(bench, recorded, capsys, tmp_path):
+    flags = [*external("a", HONEST), "--only=*-2"]
+    assert bench(*flags) == 0
+    assert bench(*flags, "--time-limit=9") == 2
+    assert "line-2 at --time-limit 5" in capsys.readouterr().err
+    (tmp_path / "line-2.gr").write_text("p sp 2 2\na 1 2 8\na 2 1 8\n")
+    assert bench(*flags) == 2
+    assert "line-2 as a different graph" in capsys.readouterr().err
+    assert len(recorded()) == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--solvers=kalp-eco"], "needs --kalp"),
+        (["--only=maze*"], "no instance matches"),
+        (["--external=mine=cat"], "with {file} in COMMAND"),
+        (["--external=auto=cat {file}"], "already a solver named auto"),
+        (["--solvers=kalp-eco", "--kalp=absent"], "cannot start kalp-eco"),
+        (["--time-limit=0"], "above 0 seconds"),
+        (["--memory-limit=lots"], "such as 4G"),
+        (["--report-only"], "no results"),
+    ],
+)
+def test_bad_input_gets_one_message_and_no_results(bench, recorded, capsys, flags, message):
+    assert bench(*flags) == 2
+    assert message in capsys.readouterr().err
+    assert recorded() == []
