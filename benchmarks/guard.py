@@ -43,7 +43,9 @@ def main(stdout: str, stderr: str, *command: str) -> None:
     seconds = time.perf_counter() - began
     kill_group(pid)
     unit = 1 if sys.platform == "darwin" else 1024
-    print(os.waitstatus_to_exitcode(status), seconds, usage.ru_maxrss * unit)
+    report = f"{os.waitstatus_to_exitcode(status)} {seconds} {usage.ru_maxrss * unit}"
+    with suppress(BrokenPipeError):  # An interrupted runner no longer listens.
+        os.write(1, report.encode())
 
 
 if __name__ == "__main__":

@@ -123,7 +123,7 @@ def mazes(sizes: Iterable[int], seed: int, wanted: Wanted) -> list[Instance]:
 def subgraphs(
     family: str, file: Path, sizes: Iterable[int], seed: int, wanted: Wanted
 ) -> list[Instance]:
-    whole = load(file)
+    whole = load(file, directed=False)
     try:
         return [
             Instance(name, normal_form(generate.subgraph(whole, size, seed)))

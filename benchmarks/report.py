@@ -74,11 +74,11 @@ def _set_up(standings: Standings) -> list[str]:
     commands = dict.fromkeys(record.command for record in records if record.command)
     machines = dict.fromkeys(record.machine for record in records if record.machine)
     limits = Counter({r.instance: (r.time_limit, r.memory_limit) for r in records}.values())
-    threads = sorted({record.threads for record in records if record.threads})
+    threads = f"Threads: {standings.most_threads} for solvers that take the option, unless marked"
     facts = [
         *(f"Machine: {machine}" for machine in machines),
         *(f"Limits: {t:g} s and {size_text(m)}, on {n} instances" for (t, m), n in limits.items()),
-        *([f"Threads, where a solver takes them: {', '.join(map(str, threads))}"] * bool(threads)),
+        *([threads] if standings.most_threads else []),
     ]
     return [
         "\n".join(["```", *commands, "```"]),

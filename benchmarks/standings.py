@@ -15,12 +15,13 @@ class Standings:
         self.family_of = {record.instance: record.family for record in self.records}
         self.families = Counter(self.family_of.values())
         self.entrants = sorted({record.entrant for record in records}, key=_rank)
+        self.most_threads = max(entrant.threads or 0 for entrant in self.entrants)
         # What everything is compared with: `auto` on the most threads, if it was run.
         self.reference = self.entrants[0]
 
     def label(self, entrant: Entrant) -> str:
-        """The solver's name, with its threads if the sweep has more than one count."""
-        if entrant.threads and len({other.threads for other in self.entrants} - {None}) > 1:
+        """The solver's name, with its threads if they are fewer than the sweep's most."""
+        if entrant.threads and entrant.threads < self.most_threads:
             return f"{entrant.solver} ({entrant.threads} thread{'s' * (entrant.threads > 1)})"
         return entrant.solver
 

@@ -76,3 +76,9 @@ def test_digest_of_a_stored_instance_never_changes(folder):
         "61c0da267726",
         "6b9cac0a0229",
     ]
+
+
+def test_road_network_may_have_one_way_streets(tmp_path):
+    (tmp_path / "city.gr").write_text("p sp 3 3\na 1 2 5\na 2 1 6\na 3 2 7\n")
+    (road,) = subgraphs("road", tmp_path / "city.gr", [3], 0, everything)
+    assert sorted(road.network.weights) == [6, 7]

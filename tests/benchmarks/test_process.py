@@ -43,3 +43,17 @@ def test_memory_of_a_child_counts_against_the_cap():
 
 def test_abandoned_command_is_killed():
     assert run_capped(["sleep", "600"], 900, 500 * MIB, abandoned=lambda: True).killed
+
+
+def test_ctrl_c_ends_the_command_quietly(tmp_path, capfd):
+    pid = tmp_path / "pid"
+
+    def interrupt_once_started():
+        if pid.exists() and pid.read_text():
+            raise KeyboardInterrupt
+
+    command = ["sh", "-c", f"echo $$ > {pid}; exec sleep 600"]
+    with pytest.raises(KeyboardInterrupt):
+        run_capped(command, 900, 500 * MIB, abandoned=interrupt_once_started)
+    assert has_ended(int(pid.read_text()))
+    assert capfd.readouterr() == ("", "")
