@@ -73,8 +73,8 @@ def _is_maze(lines: list[str]) -> bool:
     """A few other characters are allowed, so that the maze reader can point at them."""
     cells = "".join(lines)
     strange = len(re.sub(r"[#.ST]", "", cells))
-    if strange == 0:
-        return True
+    if strange in (0, len(cells)):
+        return strange == 0
     no_fields = not re.search(r"[\s,;|]", cells)
     return (no_fields and strange * 2 < len(cells)) or bool(re.fullmatch(r"[#. ST]*#", cells))
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..network import Network
 from .arcs import pair_arcs
 from .document import Document, quote
-from .numerals import Number, bad_weight, parse_count, parse_weight
+from .numerals import Number, bad_weight, parse_count, parse_plain, parse_weight
 from .options import Options
 
 _LETTERS = {"sp": "a", "edge": "e", "edges": "e", "col": "e"}
@@ -66,18 +66,29 @@ def _header(document: Document) -> Header:
 
 
 def _clean_body(document: Document, header: Header) -> Columns | None:
-    """Read a faultless body of machine integers in bulk. None leaves it to `_any_body`."""
+    """Read a faultless body in bulk. None leaves it to `_any_body`."""
     body = re.sub(r"\nc.*", "", document.text[header.end :]).rstrip()
-    number = r"[ \t]+-?[0-9]{1,18}"
-    for width in (3,) if header.letter == "a" else (2, 3):
-        if body and not re.search(rf"\n(?!{header.letter}{number * width} *(?:\n|\Z))", body):
-            rows = np.fromstring(body.replace(header.letter, ""), np.int64, sep=" ")
-            rows = rows.reshape(-1, width)
-            ends = rows[:, :2] - 1
-            if len(rows) == header.edges and ends.min() >= 0 and ends.max() < header.vertices:
-                weights = rows[:, 2].tolist() if width == 3 else [1] * len(rows)
-                return ends[:, 0].tolist(), ends[:, 1].tolist(), weights
-    return None
+
+    def every_line_is(weight: str) -> bool:
+        line = header.letter + r"[ \t]+[0-9]{1,18}" * 2 + weight
+        return bool(body) and not re.search(rf"\n(?!{line} *(?:\n|\Z))", body)
+
+    weights: list[Number] | None
+    if every_line_is(r"[ \t]+-?[0-9]{1,18}"):
+        rows = np.fromstring(body.replace(header.letter, ""), np.int64, sep=" ").reshape(-1, 3)
+        ends, weights = rows[:, :2], rows[:, 2].tolist()
+    elif header.letter == "e" and every_line_is(""):
+        ends = np.fromstring(body.replace("e", ""), np.int64, sep=" ").reshape(-1, 2)
+        weights = [1] * len(ends)
+    elif every_line_is(r"[ \t]+[0-9.-]+"):
+        words = body.split()
+        ends = np.array([list(map(int, words[column::4])) for column in (1, 2)]).T
+        weights = parse_plain(words[3::4])
+    else:
+        return None
+    if not weights or len(ends) != header.edges or ends.min() < 1 or ends.max() > header.vertices:
+        return None
+    return (ends[:, 0] - 1).tolist(), (ends[:, 1] - 1).tolist(), weights
 
 
 def _any_body(document: Document, header: Header, options: Options) -> Columns:

@@ -1,8 +1,8 @@
 """Edge lists: CSV, TSV or spaces, with or without a header."""
 
 import re
-from collections import Counter
-from itertools import chain
+from collections import Counter, defaultdict
+from itertools import chain, count
 
 from ..network import Network
 from .arcs import orient
@@ -47,15 +47,9 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
     cells = _weight_cells(document, header_line, header, columns, ends, options)
     weights = [1] * len(tails) if cells is None else _weights(document, table, tails, heads, cells)
 
-    names = list(dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True))))
-    place_of = dict(zip(names, range(len(names)), strict=True)).__getitem__
-    edges = Network(
-        names,
-        list(map(place_of, tails)),
-        list(map(place_of, heads)),
-        weights,
-        bool(options.directed),
-    )
+    index: dict[str, int] = defaultdict(count().__next__)  # numbers a name when first asked
+    places = list(map(index.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))))
+    edges = Network(list(index), places[::2], places[1::2], weights, bool(options.directed))
     for name, column in zip(header, columns, strict=False):
         # Gephi gives each edge's direction.
         if words(name) == "type" and {c.lower() for c in column} <= {"directed", "undirected"}:
@@ -65,8 +59,8 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
 
 def _title_length(table: Table) -> int:
     """With no header, a title is lone cells that an empty line sets apart from the edges."""
-    count = next((i for i, row in enumerate(table.rows) if len(row) > 1), 0)
-    return count if count and table.lines[count] > table.lines[count - 1] + 1 else 0
+    first = next((i for i, row in enumerate(table.rows) if len(row) > 1), 0)
+    return first if first and table.lines[first] > table.lines[first - 1] + 1 else 0
 
 
 def _columns(document: Document, table: Table, header: list[str]) -> list[list[str]]:
@@ -137,10 +131,11 @@ def _weight_cells(
 def _weights(
     document: Document, table: Table, tails: list[str], heads: list[str], cells: list[str]
 ) -> list[Number]:
-    if weights := parse_plain(cells):
+    prefer_comma = table.separator == ";"
+    if weights := parse_plain(cells, prefer_comma):
         return weights
     weights = []
-    parse = local_parser(cells, prefer_comma=table.separator == ";")
+    parse = local_parser(cells, prefer_comma)
     for line, tail, head, text in zip(table.lines, tails, heads, cells, strict=True):
         try:
             weights.append(parse(text))

@@ -52,15 +52,16 @@ def parse_weight(text: str) -> Number:
     raise ValueError("is not a number")
 
 
-def parse_plain(cells: Sequence[str]) -> list[Number] | None:
+def parse_plain(cells: Sequence[str], prefer_comma: bool = False) -> list[Number] | None:
     """A column of faultless numbers in bulk. None leaves it to `parse_weight`."""
     text = "".join(cells)
     with suppress(ValueError):
         if not re.search("[^0-9-]", text) and max(map(len, cells), default=0) <= MAX_DIGITS:
             return list(map(int, cells))
         # Without an exponent, it takes over 300 digits to overflow a float.
-        if not re.search("[^0-9.-]", text) and max(map(len, cells)) < 300:
-            return [float(cell) if "." in cell else int(cell) for cell in cells]
+        point = "," if prefer_comma and "," in text else "."
+        if not re.search(f"[^0-9{point}-]", text) and max(map(len, cells)) < 300:
+            return [float(c.replace(",", ".")) if point in c else int(c) for c in cells]
     return None
 
 

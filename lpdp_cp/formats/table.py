@@ -6,7 +6,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .columns import named_ends
-from .document import MAX_BYTES, Document, quote
+from .document import MAX_BYTES, MAX_COLUMNS, Document, quote
+from .numerals import looks_numeric
 
 SPACE = " "
 SEPARATORS = "\t;,| "  # the earlier one wins a tie: a comma may also be a decimal mark
@@ -35,7 +36,9 @@ def split_table(document: Document, separators: str) -> Table:
     if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;]*', lines[0]):  # Excel's own convention
         lines[0], separators = "", declared[1]
     separator = _find_separator(lines, separators)
-    if "#" in document.text or "%" in document.text:
+    _check_width(document, lines, separator)
+    has_marks = "#" in document.text or "%" in document.text
+    if has_marks:
         _blank_comments(lines, separator)
     if separator == SPACE:
         rows = _split_words(document, lines)
@@ -43,21 +46,36 @@ def split_table(document: Document, separators: str) -> Table:
         rows = _split_quoted(document, lines, separator)
     else:
         rows = [line.split(separator) for line in lines]
-    if separator != SPACE and re.search(rf'[^\S\n{re.escape(separator)}]|"', document.text):
+    if separator != SPACE and _needs_trimming(document.text, separator):
         rows = [list(map(str.strip, row)) for row in rows]
     for row in rows:
         while row and not row[-1]:
             row.pop()
     numbers = [line for line, row in enumerate(rows, 1) if row]
     table = Table(_without_empty_columns(list(filter(None, rows))), numbers, separator)
-    if "#" in document.text or "%" in document.text:
-        table = _drop_marked_rows(document, lines, table)
-    return table
+    return _drop_marked_rows(document, lines, table) if has_marks else table
+
+
+def _check_width(document: Document, lines: list[str], separator: str) -> None:
+    if max(map(len, lines)) < MAX_COLUMNS:
+        return
+    for number, line in enumerate(lines, 1):
+        cells = re.sub(r'"[^"]*"', "_", line).split(separator.strip(SPACE) or None, MAX_COLUMNS)
+        if len(cells) > MAX_COLUMNS:
+            raise document.error(number, f"has more than the limit of {MAX_COLUMNS:,} columns")
+
+
+def _needs_trimming(text: str, separator: str) -> bool:
+    if text.isascii():  # far quicker than the pattern
+        return any(char in text for char in ' \t\v\f\x1c\x1d\x1e\x1f"' if char != separator)
+    return bool(re.search(rf'[^\S\n{re.escape(separator)}]|"', text))
 
 
 def _without_empty_columns(rows: list[list[str]]) -> list[list[str]]:
     """Spreadsheets have them as margins and spacers."""
     empty = {column for column, cell in enumerate(rows[-1]) if not cell} if rows else set()
+    if empty and len(rows[0]) == 3 and looks_numeric(rows[0][2]):
+        empty.discard(1)  # `a,,5` lacks its target, and is no edge to a vertex named 5
     for row in rows:
         if not empty:
             return rows
@@ -155,7 +173,7 @@ def _drop_marked_rows(document: Document, lines: list[str], table: Table) -> Tab
 
 
 def _split_words(document: Document, lines: list[str]) -> list[list[str]]:
-    if not re.search(r'"|\s#\s', document.text):
+    if '"' not in document.text and not re.search(r"#(?<=[^\S\n]#)\s", document.text):
         return [line.split() for line in lines]
     rows: list[list[str]] = []
     for number, line in enumerate(lines, 1):

@@ -44,5 +44,10 @@ def test_the_page_has_every_format_and_limit_and_no_untested_example():
     assert EXAMPLES.keys() == {*EDGES, "roads.co", "route.txt"}
     assert all(f"`{format}`" in PAGE for format in FORMATS)
     assert f"| {document.MAX_BYTES // 2**20} MiB |" in PAGE
-    for limit in document.MAX_LINES, document.MAX_VERTICES, document.MAX_EDGES:
+    for limit in (
+        document.MAX_LINES,
+        document.MAX_COLUMNS,
+        document.MAX_VERTICES,
+        document.MAX_EDGES,
+    ):
         assert f"| {limit:,} |" in PAGE

@@ -174,6 +174,7 @@ def test_a_format_fixes_the_separator(loaded):
         ("a b 1\nb c\n", "line 2: expected 3 columns"),
         ("New York Boston\n", "line 1: the weight 'Boston'"),
         ("a,b\nc\n", "line 2: expected the two ends of an edge, found 'c'"),
+        ("a,,5\nb,,6\n", "line 1: the edge 'a,,5' lacks one of its two ends"),
         ("a,b,1\nTotal,,1\n", "line 2: the edge 'Total,,1' lacks one of its two ends"),
         ('from,to,note\na,b,"x\nb,c,y\n', "line 2: a quote on this line is never closed"),
         ('from,to,note\na,b,"x\nb,c,"y"\n', "line 2: a quote on this line is never closed"),
@@ -185,6 +186,11 @@ def test_a_format_fixes_the_separator(loaded):
 )
 def test_faults_and_doubts_are_reported_with_their_line(refusal, text, message):
     assert message in refusal(text, "g.csv")
+
+
+def test_columns_are_limited_but_a_quoted_cell_may_be_long(edges, refusal):
+    assert "line 1: has more than the limit of 20,000 columns" in refusal("a," * 30_000, "g.csv")
+    assert edges(f'from,to,shape\na,b,"{"x y, " * 30_000}"\nb,c,\n') == PLAIN
 
 
 def test_an_unknown_weight_gets_the_columns_that_exist(refusal):
