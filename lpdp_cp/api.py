@@ -1,0 +1,291 @@
+"""The functions that users call."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import compiled
+from .acyclic import solve_acyclic
+from .budget import Budget
+from .combine import BACKENDS
+from .combine.auto import choose
+from .errors import InputError, Interrupted, NotProved
+from .machine import memory_in_use
+from .network import Network, Weight
+from .options import check_backend, checked_budget, checked_settings
+from .pipeline import Piece, Solve, prove, reduced_pieces
+from .question import Question
+from .reductions import heaviest_edges
+from .result import Comparison, Progress, Result, Status
+from .search import NO_SOLUTION, Search, Settings
+from .supervision import supervise
+from .threads import ALONE
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_COLOURED_BLOCKS = 12
+
+
+def solve(
+    graph: nx.Graph | Network,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    weight: Weight = "weight",
+    cycle: bool = False,
+    via: Iterable[Hashable] = (),
+    avoid: Iterable[Hashable] = (),
+    backend: str = "auto",
+    partition: str | None = None,
+    max_boundary: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Progress], object] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> Result:
+    """Find a longest simple path, or the best one within the limits and a bound on the rest.
+
+    Parameters
+    ----------
+    graph
+        Any networkx graph. It is not modified.
+    source, target
+        The path's ends. An end that is None is free, or is a maze's own mark if it has one.
+    weight
+        An edge attribute's name (1 where it is missing), a function `(u, v, data)`, or None for 1.
+    cycle
+        Ask for the longest cycle instead, through `source` if that is given.
+    via, avoid
+        Vertices that the path must visit, in any order, and vertices that it must not.
+    backend
+        `auto`, `dfs`, `cpsat` or `join`.
+    partition
+        `fast`, `eco` or `strong`. By default the effort follows the estimated cost of the solve.
+    max_boundary
+        `cpsat` takes over above blocks with this many cut edges; 0 gives it single vertices.
+    time_limit, memory_limit
+        Seconds, and the process's peak in bytes or as text such as `"4G"`. The memory limit
+        defaults to a safe share of what is available.
+    threads
+        All usable cores by default.
+    seed
+        For the partition and the heuristics. A proved length does not depend on it.
+    on_progress
+        Called with a `Progress`, on the calling thread, about ten times a second.
+    workers, scheduler, client
+        Solve on Dask: a new local cluster of that size, the one at an address, or a `Client`.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    networkx.NodeNotFound
+        If a named vertex is not in the graph.
+    InputError
+        If a weight or an option cannot be used.
+    Interrupted
+        On Ctrl-C: a `KeyboardInterrupt` whose `result` is the result so far.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> result = solve(nx.grid_2d_graph(4, 4), (0, 0), (3, 3))
+    >>> result.status == "optimal", result.length
+    (True, 14)
+    """
+    network = _network(graph, weight)
+    settings = checked_settings(network.directed, backend, partition, max_boundary, threads, seed)
+    checked_budget(time_limit, memory_limit or 1)  # Bad limits are refused before any compiling.
+    _compile(on_progress)
+    with ExitStack() as stack:
+        prover = prove
+        if any(option is not None for option in (workers, scheduler, client)):
+            from .cluster.slicing import cluster_prover
+
+            prover = stack.enter_context(cluster_prover(workers, scheduler, client))
+        budget = checked_budget(time_limit, memory_limit)
+        question = Question.ask(network, source, target, cycle, via, avoid)
+        return _watched(Solve(question, settings, budget, prover), on_progress)
+
+
+def longest_path(
+    graph: nx.Graph | Network,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    weight: Weight = "weight",
+    **options: Any,
+) -> list[Hashable]:
+    """The vertices of a path that is proved longest. It takes the options of `solve`.
+
+    Raises
+    ------
+    networkx.NetworkXNoPath
+        If there is no such path.
+    NotProved
+        If a limit came before the proof. Its `result` holds the best path found.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> longest_path(nx.Graph([("a", "b"), ("b", "c"), ("a", "c")]), "a", "c")
+    ['a', 'b', 'c']
+    """
+    result = solve(graph, source, target, weight=weight, **options)
+    if result.status == Status.INFEASIBLE:
+        from networkx import NetworkXNoPath
+
+        ends = [f" {w} {v}" for w, v in (("from", source), ("to", target)) if v is not None]
+        raise NetworkXNoPath(
+            f"No such {'cycle' if options.get('cycle') else 'path'}{''.join(ends)}."
+        )
+    if result.status != Status.OPTIMAL or result.path is None:
+        raise NotProved(result)
+    return result.path
+
+
+def compare(
+    graph: nx.Graph | Network,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    backends: Iterable[str] | None = None,
+    weight: Weight = "weight",
+    **options: Any,
+) -> Comparison:
+    """Solve one problem with each backend in turn. It takes the options of `solve`.
+
+    `backends` defaults to all that take the graph, `auto` aside. Limits apply to each alone.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> results = compare(nx.petersen_graph(), 0, 1, backends=["dfs", "cpsat"])
+    >>> {name: result.length for name, result in results.items()}
+    {'dfs': 8, 'cpsat': 8}
+    """
+    network = _network(graph, weight)
+    if backends is None:
+        able = (name for name, one in BACKENDS.items() if one.takes_directed >= network.directed)
+        backends = (name for name in able if name != "auto")
+    names = [backends] if isinstance(backends, str) else list(dict.fromkeys(backends))
+    for name in names:
+        check_backend(name, network.directed)
+    options |= {k: list(v) for k, v in options.items() if isinstance(v, Iterator)}
+    comparison = Comparison()
+    for name in names:
+        try:
+            comparison[name] = solve(network, source, target, backend=name, **options)
+        except Interrupted as interrupted:
+            comparison[name], interrupted.comparison = interrupted.result, comparison
+            raise
+    return comparison
+
+
+def describe(
+    graph: nx.Graph | Network,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    cycle: bool = False,
+    via: Iterable[Hashable] = (),
+    avoid: Iterable[Hashable] = (),
+    partition: str | None = None,
+    seed: int = 0,
+) -> dict[str, Any]:
+    """What `lpdp-cp info` prints. The cut and the backend are those of the heaviest piece."""
+    network = _network(graph, "weight")
+    settings = checked_settings(network.directed, "auto", partition, None, None, seed)
+    question = Question.ask(network, source, target, cycle, via, avoid)
+    problem, pieces = question.problem, list(reduced_pieces(question))
+    widest, backend = None, BACKENDS["auto"].name_for(problem)
+    if pieces and solve_acyclic(problem.only(heaviest_edges(problem)))[0]:
+        backend = "acyclic" if problem.directed else backend
+    elif pieces:
+        search = _unstarted(pieces[0], settings)
+        widest, backend = search.hierarchy.widest, choose(search)
+    return {
+        "vertices": len(network.names),
+        "edges": len(network.tails),
+        "directed": network.directed,
+        "reduced_vertices": sum(piece.contraction.problem.size for piece in pieces),
+        "reduced_edges": sum(len(piece.contraction.problem.tails) for piece in pieces),
+        "widest_cut": widest,
+        "backend": backend,
+    }
+
+
+def block_numbers(
+    graph: nx.Graph | Network,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    cycle: bool = False,
+) -> dict[Hashable, int]:
+    """Which of a dozen top blocks of the heaviest piece each usable vertex lies in."""
+    network = _network(graph, None)
+    question = Question.ask(network, source, target, cycle, (), ())
+    piece = next(reduced_pieces(question), None)
+    if piece is None:
+        return {}
+    hierarchy, reduced = _unstarted(piece, Settings()).hierarchy, piece.contraction
+    blocks = [hierarchy.root]
+    while len(blocks) < min(_COLOURED_BLOCKS, reduced.problem.size):
+        blocks.sort(key=hierarchy.sizes.__getitem__)
+        blocks += hierarchy.halves(blocks.pop())
+    own, numbers = np.empty(reduced.problem.size, np.int64), np.full(question.problem.size, -1)
+    for number, block in enumerate(blocks):
+        own[hierarchy.vertices(block)] = number
+    for edge, tail in enumerate(reduced.problem.tails.tolist()):
+        chain = piece.expand(np.array([edge]))
+        numbers[question.problem.tails[chain]] = numbers[question.problem.heads[chain]] = own[tail]
+    numbers[piece.vertices[reduced.vertices]] = own
+    return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0)}
+
+
+def _unstarted(piece: Piece, settings: Settings) -> Search:
+    return Search(piece.contraction.problem, settings, Budget(), ALONE, NO_SOLUTION)
+
+
+def _network(graph: nx.Graph | Network, weight: Weight) -> Network:
+    if isinstance(graph, Network):
+        return graph
+    if not hasattr(graph, "adjacency"):
+        kind = type(graph).__name__
+        raise InputError(f"expected a networkx graph, not {kind}; lpdp_cp.read loads a file")
+    return Network.from_networkx(graph, weight)
+
+
+def _compile(on_progress: Callable[[Progress], object] | None) -> None:
+    began = time.perf_counter()
+
+    def report() -> None:
+        if on_progress:
+            seconds = time.perf_counter() - began
+            on_progress(Progress("compiling", 0, 0, None, None, seconds, memory_in_use()))
+
+    compiled.warm_up(report)
+
+
+def _watched(run: Solve, on_progress: Callable[[Progress], object] | None) -> Result:
+    def report() -> None:
+        if on_progress:
+            on_progress(run.progress())
+
+    try:
+        supervise(run.run, run.budget, report)
+        report()
+        return run.result()
+    except KeyboardInterrupt:
+        raise Interrupted(run.result()) from None

@@ -1,0 +1,98 @@
+"""A block's table, in the paper's form: one auxiliary vertex for each boundary vertex.
+
+A row says how a path uses the block. Slot 1 stands for an end of the path inside the block, and
+slots 2 and up for the boundary vertices. Each slot holds its mate: the slot at the other end of
+its segment, itself if the vertex is excluded (the path crosses it by two cut edges), or 0.
+
+        --a-----b--        slot   0  1  2  3  4  5
+        --c--s             name         a  b  c  d
+        ==d                mate   0  4  3  2  1  5
+
+A path is treated as a cycle, closed by a virtual edge between its ends. So when both ends lie in
+the block, their two segments count as one, and slot 0 holds 1 to say that the row is *sealed*.
+
+The slots are packed, five bits each, into a key of two words.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Ints, scramble, subkernel
+
+SEALED, LOOSE, FIRST_PORT = 0, 1, 2
+SLOTS_PER_WORD = 12
+MOST_BOUNDARY = 2 * SLOTS_PER_WORD - FIRST_PORT
+NO_LENGTH = -(1 << 62)
+
+# The columns of a row: its key, its length, the edges that it adds (as bits that index the
+# table's `edges`), and the rows of the two halves that it builds on.
+LOW, HIGH, LENGTH, EDGES, LEFT, RIGHT = range(6)
+COLUMNS = 6
+
+
+class Trail(NamedTuple):
+    """Enough to rebuild the segments of a table's rows, once the rows themselves are gone."""
+
+    edges: Ints
+    taken: Ints  # For each row, bits that index `edges`.
+    halves: tuple[tuple["Trail", np.ndarray], ...] = ()  # And for each row, its row in each half.
+
+    def rebuild(self, row: int) -> Ints:
+        """The edges inside the block that a row uses."""
+        found, todo = [], [(self, row)]
+        while todo:
+            trail, row = todo.pop()
+            taken = int(trail.taken[row])
+            found += [edge for i, edge in enumerate(trail.edges.tolist()) if taken >> i & 1]
+            todo += [(half, rows[row]) for half, rows in trail.halves]
+        return np.array(found, np.int64)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The best length for each way that a path can use a block, counting its inner edges only."""
+
+    boundary: Ints
+    rows: Ints
+    trail: Trail
+
+    def decode(self, row: int) -> list[int]:
+        """A row's mates, slot by slot."""
+        key = int(self.rows[row, LOW]) | int(self.rows[row, HIGH]) << 5 * SLOTS_PER_WORD
+        return [key >> 5 * slot & 31 for slot in range(FIRST_PORT + len(self.boundary))]
+
+
+@subkernel
+def lies_outside(place: int, start: int, stop: int) -> bool:
+    """Whether the vertex at a place in the hierarchy's order is outside the block `start:stop`."""
+    return place < start or place >= stop
+
+
+@subkernel
+def mate_of(low: int, high: int, slot: int) -> int:
+    """Read one slot of a key."""
+    word = low if slot < SLOTS_PER_WORD else high
+    return word >> 5 * (slot % SLOTS_PER_WORD) & 31
+
+
+@subkernel
+def toggle_pair(low: int, high: int, a: int, b: int) -> tuple[int, int]:
+    """The key with the slots `a` and `b` made mates, or parted again."""
+    for _ in range(1 + (a != b)):
+        if a < SLOTS_PER_WORD:
+            low ^= b << 5 * a
+        else:
+            high ^= b << 5 * (a - SLOTS_PER_WORD)
+        a, b = b, a
+    return low, high
+
+
+@subkernel
+def place_of(index: Ints, low: int, high: int) -> int:
+    """Where an open-addressed table holds a key, or would. Its free places have `LOW` of -1."""
+    place = scramble(low + high * 0x1F3D5B79A1C3E587) & len(index) - 1
+    while index[place, LOW] >= 0 and (index[place, LOW] != low or index[place, HIGH] != high):
+        place = place + 1 & len(index) - 1
+    return place

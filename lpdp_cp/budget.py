@@ -1,0 +1,131 @@
+"""What a solve may spend, the flag that stops it, and where it has got to."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+from .machine import memory_in_use, size_text
+
+T = TypeVar("T")
+
+
+class Stopped(Exception):
+    """The solve must end now: its time is up, or the user said so."""
+
+
+class OutOfReach(Exception):
+    """This way to a proof cannot go on; the message says why. The path can still improve."""
+
+
+class Budget:
+    """Shared by the threads of one solve.
+
+    Kernels poll `flag` and return early, with unfinished output, once it is raised. So whoever
+    calls such a kernel calls `check` before using what it returned.
+    """
+
+    def __init__(self, time_limit: float | None = None, memory_limit: int | None = None) -> None:
+        self.time_limit = time_limit
+        self.memory_limit = memory_limit
+        self.flag = np.zeros(1, np.int64)
+        self.stop_reason: str | None = None
+        self.stage = "starting"
+        self.stage_seconds: dict[str, float] = {}
+        self.blocks_done = self.blocks_total = 0
+        self.interrupters: list[Callable[[], object]] = []  # For searches that poll no flag.
+        self._detailed = True
+        self._began = self._stage_began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the solve began."""
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the limit; infinite without one."""
+        return np.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    def stop(self, reason: str) -> None:
+        """End the solve. Any thread may call this, and the first reason stands."""
+        self.stop_reason = self.stop_reason or reason
+        self._raise_flag()
+
+    def watch(self) -> None:
+        """Compare with the limits. The waiting thread calls this many times a second."""
+        if self.stop_reason or self.seconds_left <= 0:
+            self.stop(f"the time limit of {self.time_limit or 0:g} s was reached")
+        elif self.memory_limit and self.stage != "improve" and self.headroom() < 0:
+            self._raise_flag()
+
+    def check(self) -> None:
+        """Raise if the work in hand must be given up."""
+        if self.stop_reason:
+            raise Stopped(self.stop_reason)
+        if self.flag[0]:
+            raise self._out_of_memory()
+
+    def checking(self, items: Iterable[T]) -> Iterator[T]:
+        """The items of a long loop, with a `check` before each."""
+        for item in items:
+            self.check()
+            yield item
+
+    def resume(self) -> None:
+        """Lower the flag after the work that ran out of memory has been dropped."""
+        self.flag[0] = 0
+        if self.stop_reason:
+            self.flag[0] = 1
+
+    def headroom(self) -> int:
+        """The bytes that the process may still take."""
+        return 1 << 62 if self.memory_limit is None else self.memory_limit - memory_in_use()
+
+    def reserve(self, size: float) -> None:
+        """Refuse an allocation that would pass the memory limit. Small ones are not worth it."""
+        if size > 1 << 22 and size > self.headroom():
+            raise self._out_of_memory()
+
+    @contextmanager
+    def timing(self, stage: str, detailed: bool = True) -> Iterator[None]:
+        """Show a stage as the current one, and count its time apart from the stage around it.
+
+        Unless it is `detailed`, the stages and blocks within it are not shown or counted.
+        """
+        if not self._detailed:
+            yield
+            return
+        outer, self._detailed = self._switch(stage), detailed
+        try:
+            yield
+        finally:
+            self._detailed = True
+            self._switch(outer)
+
+    def begin_blocks(self, total: int) -> None:
+        """Start counting the blocks of a hierarchy."""
+        if self._detailed:
+            self.blocks_done, self.blocks_total = 0, total
+
+    def block_done(self) -> None:
+        """Count a block whose table is filled."""
+        self.blocks_done += self._detailed
+
+    def _switch(self, stage: str) -> str:
+        now, before = time.perf_counter(), self.stage
+        if before != "starting":
+            self.stage_seconds[before] = self.stage_seconds.get(before, 0) + now - self._stage_began
+        self.stage, self._stage_began = stage, now
+        return before
+
+    def _raise_flag(self) -> None:
+        self.flag[0] = 1
+        for interrupt in list(self.interrupters):
+            interrupt()
+
+    def _out_of_memory(self) -> OutOfReach:
+        limit = size_text(self.memory_limit or 0)
+        return OutOfReach(f"the proof does not fit the memory limit of {limit}")

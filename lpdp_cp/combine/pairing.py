@@ -1,0 +1,286 @@
+"""The kernels of a join: line up both halves' rows, and pair those that agree on shared edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..blocks.table import FIRST_PORT, LOOSE, SEALED
+from ..compiled import Array, Bytes, Ints, is_raised, kernel, lowest_bit, scramble, subkernel
+from ..sorting import first_at_least, sorted_order
+from .rows import END_BITS, RANK_BITS, Rows, ends_of, row_bytes, slack_rank
+
+# A slot of a half leads to a slot of the parent, or to `_SHARED` plus a shared edge's number.
+_SHARED = 64
+# A key is the shared edges used, as bits, and two more bits for where the path's ends lie:
+_NONE_LEFT, _NONE_RIGHT, _ONE_EACH = range(3)
+MOST_SHARED = 62 - RANK_BITS - 3
+
+# The columns of a lined-up row.
+ROW, KEY, COST, SLACK, LENGTH, OUTER, EXITS = range(7)
+_COLUMNS = 7
+# The columns of a joined row, and of the best whole solution.
+USED, TOTAL, TOTAL_SLACK, LEFT, RIGHT, TAKEN = range(6)
+JOINED_COLUMNS = 6
+
+
+class Side(NamedTuple):
+    """One half's rows, rewritten in terms of the parent's slots and the shared edges.
+
+    `settled` has the segments that touch no shared edge, as words of the parent's `mates`.
+    `across` says where each shared edge leads in this half, and `EXITS` marks those that lead to a
+    slot of the parent. When each half holds one end, the virtual edge is the last shared edge.
+    """
+
+    facts: Ints
+    settled: Ints
+    across: Bytes
+    order: Ints  # What the rows are sorted by.
+
+
+@kernel
+def match_ports(left: Ints, right: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """The parent's ports, the shared edges, and where each slot of either half leads."""
+    ports, shared = np.empty(len(left) + len(right), np.int64), np.empty(len(left), np.int64)
+    left_to = np.zeros(FIRST_PORT + len(left), np.int64)
+    right_to = np.zeros(FIRST_PORT + len(right), np.int64)
+    outer = inner = 0
+    for i in range(len(left)):
+        for j in range(len(right)):
+            if left[i] == right[j] ^ 1:
+                left_to[FIRST_PORT + i] = right_to[FIRST_PORT + j] = _SHARED + inner
+                shared[inner] = left[i] >> 1
+                inner += 1
+        if left_to[FIRST_PORT + i] == 0:
+            left_to[FIRST_PORT + i], ports[outer] = FIRST_PORT + outer, left[i]
+            outer += 1
+    for j in range(len(right)):
+        if right_to[FIRST_PORT + j] == 0:
+            right_to[FIRST_PORT + j], ports[outer] = FIRST_PORT + outer, right[j]
+            outer += 1
+    return ports[:outer], shared[:inner], left_to, right_to
+
+
+@kernel
+def end_cases(left: Ints, right: Ints, most_ends: int) -> int:
+    """Which of the three placings of the ends can occur, as bits."""
+    lefts = rights = 0
+    for used in left[: len(left) * (most_ends > 0)]:
+        lefts |= 1 << ends_of(used)
+    for used in right[: len(right) * (most_ends > 0)]:
+        rights |= 1 << ends_of(used)
+    cases = (lefts & 1 or most_ends == 0) << _NONE_LEFT | (lefts > 1 and rights & 1) << _NONE_RIGHT
+    return cases | (most_ends == 2 and lefts & rights & 2 > 0) << _ONE_EACH
+
+
+@subkernel
+def _fits(case: int, ends: int, is_left: bool) -> bool:
+    if case == _ONE_EACH:
+        return ends == 1
+    if is_left:
+        return (ends == 0) == (case == _NONE_LEFT)
+    return ends == 0 or case == _NONE_LEFT
+
+
+@kernel
+def line_up(
+    rows: Rows, costs: Ints, room: int, to: Ints, weights: Ints, ports: int, cases: int, left: bool
+) -> tuple[Ints, Ints, Bytes, Ints]:
+    """Make a `Side` of the rows that cost at most `room`; `weights` are the shared edges'.
+
+    Left rows are sorted by the parent's slots that they use, so that each group of them makes
+    rows that no other group does. Right rows are sorted by key, then by cost.
+    """
+    shared, count = len(weights), 0
+    most = len(costs) * ((cases & 1) + (cases >> 1 & 1) + (cases >> 2))
+    entries, keys = np.empty(most, np.int64), np.empty(most, np.int64)
+    seen, key, outer = -1, 0, 0
+    for row in range(len(costs)):
+        if costs[row] > room:
+            continue
+        if rows.used[row] != seen:
+            seen, key, outer = rows.used[row], 0, 0
+            rest = seen & ~END_BITS
+            while rest:
+                goal, rest = to[lowest_bit(rest)], rest & rest - 1
+                key |= (goal >= _SHARED) << (goal & 63)
+                outer |= (goal < _SHARED) << (goal & 63)
+        for case in range(3):
+            if cases >> case & 1 and _fits(case, ends_of(seen), left):
+                entries[count] = row << 2 | case
+                rank = (case << shared | key) << RANK_BITS | slack_rank(costs[row])
+                keys[count] = outer if left else rank
+                count += 1
+    order = sorted_order(keys[:count])
+    facts, sorted_keys = np.empty((count, _COLUMNS), np.int64), np.empty(count, np.int64)
+    settled = np.zeros((count, row_bytes(ports)), np.uint8)
+    across = np.empty((count, shared + 1), np.uint8)
+    for i in range(count):
+        row, case = entries[order[i]] >> 2, entries[order[i]] & 3
+        to[LOOSE] = _SHARED + shared if case == _ONE_EACH else LOOSE
+        outer = settled[i, SEALED] = rows.used[row] & 1 | (case == _ONE_EACH)
+        rest, key, exits, length = rows.used[row] & ~1, 0, 0, rows.lengths[row]
+        while rest:
+            slot, rest = lowest_bit(rest), rest & rest - 1
+            near, far = to[slot], to[rows.mates[row, slot]]
+            if near >= _SHARED:
+                across[i, near - _SHARED] = far
+                key |= 1 << near - _SHARED
+                exits |= (far < _SHARED) << near - _SHARED
+                length += weights[near - _SHARED] if left and slot != LOOSE else 0
+            else:
+                outer |= 1 << near
+                settled[i, near] = far if far < _SHARED else 0
+        facts[i, ROW], facts[i, KEY], facts[i, COST] = row, case << shared + 1 | key, costs[row]
+        facts[i, SLACK], facts[i, LENGTH] = rows.slack[row], length
+        facts[i, OUTER], facts[i, EXITS], sorted_keys[i] = outer, exits, keys[order[i]]
+    return facts, settled.view(np.int64), across, sorted_keys
+
+
+@kernel
+def find_partners(left: Side, right: Side, room: int, stride: int, spans: Ints) -> int:
+    """For every `stride`-th left row, the span of right rows that may be within `room` of it.
+
+    Gives the number of such pairs.
+    """
+    shared, pairs = left.across.shape[1] - 1, 0
+    for i in range(0, len(left.facts), stride):
+        key, spare = left.facts[i, KEY], room - left.facts[i, COST]
+        key = (key >> shared + 1 << shared | key & (1 << shared) - 1) << RANK_BITS
+        start = stop = 0
+        if spare >= 0:
+            start = first_at_least(right.order, stop, len(right.order), key)
+            last, stop, step = key | slack_rank(spare), start, 1
+            while stop + step < len(right.order) and right.order[stop + step] <= last:
+                stop, step = stop + step, 2 * step
+            stop = first_at_least(right.order, stop, min(stop + step, len(right.order)), last + 1)
+        spans[i, 0], spans[i, 1] = start, stop
+        pairs += stop - start
+    return pairs
+
+
+@subkernel
+def _follow(near: Bytes, i: int, far: Bytes, j: int, edge: int, todo: int) -> tuple[int, int]:
+    """Cross a shared edge into `far` and follow the segment to a slot of the parent.
+
+    Gives that slot, or `_SHARED` after going round a cycle, and the edges still to be crossed.
+    """
+    while todo >> edge & 1:
+        todo ^= 1 << edge
+        goal = np.int64(far[j, edge])
+        if goal < _SHARED:
+            return goal, todo
+        todo ^= 1 << goal - _SHARED
+        edge = np.int64(near[i, goal - _SHARED])
+        if edge < _SHARED:
+            return edge, todo
+        edge -= _SHARED
+    return _SHARED, todo
+
+
+@subkernel
+def _trace(left: Side, i: int, right: Side, j: int, todo: int, mates: Bytes, at: int) -> int:
+    """Pair the parent's slots whose segments cross. Gives the shared edges that lie on cycles."""
+    while todo & left.facts[i, EXITS]:
+        edge = lowest_bit(todo & left.facts[i, EXITS])
+        goal, todo = _follow(left.across, i, right.across, j, edge, todo)
+        mates[at, goal], mates[at, left.across[i, edge]] = left.across[i, edge], goal
+    while todo & right.facts[j, EXITS]:
+        edge = lowest_bit(todo & right.facts[j, EXITS])
+        goal, todo = _follow(right.across, j, left.across, i, edge, todo)
+        mates[at, goal], mates[at, right.across[j, edge]] = right.across[j, edge], goal
+    return todo
+
+
+@subkernel
+def _hash(words: Ints, row: int) -> int:
+    value = 0
+    for word in range(words.shape[1]):
+        value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + words[row, word]
+    return scramble(value)
+
+
+@subkernel
+def _find(places: Array, mask: int, words: Ints, row: int, first: int) -> int:
+    """Where the hash table holds a row like this one. Rows before `first` count as absent."""
+    place = _hash(words, row) & mask
+    while places[place] >= first:
+        different = 0
+        for word in range(words.shape[1]):
+            different |= words[row, word] ^ words[places[place], word]
+        if not different:
+            break
+        place = place + 1 & mask
+    return place
+
+
+@subkernel
+def _write(out: Ints, at: int, left: Side, i: int, right: Side, j: int) -> None:
+    out[at, USED] = left.facts[i, OUTER] | right.facts[j, OUTER]
+    out[at, TOTAL] = left.facts[i, LENGTH] + right.facts[j, LENGTH]
+    out[at, TOTAL_SLACK] = left.facts[i, SLACK] + right.facts[j, SLACK]
+    out[at, LEFT], out[at, RIGHT] = left.facts[i, ROW], right.facts[j, ROW]
+    out[at, TAKEN] = left.facts[i, KEY]
+
+
+@kernel
+def pair_up(
+    left: Side,
+    right: Side,
+    spans: Ints,
+    start: int,
+    stop: int,
+    room: int,
+    closing: int,
+    mates: Bytes,
+    out: Ints,
+    flag: Ints,
+) -> tuple[int, int]:
+    """Join the groups of left rows in `start:stop`, keeping the longest row for each pairing.
+
+    Gives the number of rows, and the left row at which `out` ran full, or `stop`. A single cycle
+    that leaves just the slots `closing` used is a whole solution: the best goes last in `out`.
+    """
+    words, edges = mates.view(np.int64), (1 << left.across.shape[1]) - 1
+    whole, size = len(out) - 1, 64
+    while size < 2 * whole:
+        size *= 2
+    # Only the part of the hash table that the largest group so far needed is used, so that it
+    # stays in the cache. Earlier groups' entries need no clearing.
+    places, mask = np.empty(size, np.int32), 63
+    for place in range(mask + 1):
+        places[place] = -1
+    count, first, group = np.int64(0), np.int64(0), start
+    for i in range(start, stop):
+        if left.order[i] != left.order[group]:
+            first, group = count, i
+        if is_raised(flag) or count + spans[i, 1] - spans[i, 0] >= whole:
+            return first, group
+        spare, key = room - left.facts[i, COST], left.facts[i, KEY] & edges
+        for j in range(spans[i, 0], spans[i, 1]):
+            if right.facts[j, COST] > spare:
+                continue
+            for word in range(words.shape[1]):
+                words[count, word] = left.settled[i, word] | right.settled[j, word]
+            length = left.facts[i, LENGTH] + right.facts[j, LENGTH]
+            cycles = _trace(left, i, right, j, key, mates, count)
+            if cycles:
+                alone = left.facts[i, OUTER] | right.facts[j, OUTER] == closing
+                if alone and length > out[whole, TOTAL]:
+                    edge = lowest_bit(cycles)
+                    if _follow(left.across, i, right.across, j, edge, cycles)[1] == 0:
+                        _write(out, whole, left, i, right, j)
+                continue
+            place = _find(places, mask, words, count, first)
+            if places[place] < first:
+                places[place] = count
+                count += 1
+            elif length <= out[places[place], TOTAL]:
+                continue
+            _write(out, np.int64(places[place]), left, i, right, j)
+            if 3 * (count - first) > mask and mask + 1 < size:
+                mask = 2 * mask + 1
+                for place in range(mask + 1):
+                    places[place] = -1
+                for row in range(first, count):
+                    places[_find(places, mask, words, row, first)] = row
+    return count, stop

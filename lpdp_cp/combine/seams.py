@@ -1,0 +1,185 @@
+"""Seams: the edges between two neighbouring blocks, and what each row does on them.
+
+A seam has two *faces*, one for each block. A row's *state* on a face says of each edge whether it
+is unused, is paired with another edge of the seam, or leads elsewhere. Two states *agree* if they
+use the same edges and close no cycle between them. Every solution's rows agree on every seam.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..blocks.table import FIRST_PORT
+from ..compiled import Array, Bytes, Flags, Ints, kernel, lowest_bit, scramble, subkernel
+from ..threads import Team
+from .rows import EdgeTable
+
+LONGEST = 9  # The states of a seam this long still fit 16 bits.
+# A state's code has four bits an edge: 0, `_ELSEWHERE`, or `_MATE` plus its mate's place.
+_ELSEWHERE, _MATE = 1, 2
+_MOST_STATES = np.array([1, 2, 5, 14, 43, 142, 499, 1850, 7193, 29186])
+
+
+class Seams(NamedTuple):
+    """Seam `j` has the faces `2j` and `2j + 1`. Rows and states are numbered across all tables."""
+
+    first_row: Ints  # By table.
+    table: Ints  # By face.
+    ports: Ints  # By face, padded with -1.
+    first_state: Ints  # By face.
+    first_entry: Ints  # By face: where the states of its table's rows begin in `entries`.
+    entries: Array  # Counted from the face's first state.
+    masks: Ints  # By state: the edges that it uses.
+    first_pair: Ints  # By seam.
+    pairs: Array  # The states that agree, each counted from its face's first.
+
+
+def find_seams(
+    tables: Sequence[EdgeTable], longest: int, holds: Ints, required: int, team: Team
+) -> Seams:
+    """Cut the borders between tables into seams of at most `longest` edges.
+
+    `holds` counts each table's required vertices: two tables that hold them all may close a cycle.
+    """
+    table, slots, ports = _faces(tables, longest)
+    sizes = np.array([len(t) for t in tables])
+    first_entry = _running(sizes[table])
+    room = _running(np.minimum(sizes[table], _MOST_STATES[np.count_nonzero(slots, axis=1)]))
+    entries, codes = np.empty(first_entry[-1], np.uint16), np.empty(room[-1], np.int64)
+    counts = np.zeros(len(table), np.int64)
+    by_table = np.argsort(table, kind="stable")
+    first_face = np.searchsorted(table[by_table], np.arange(len(tables) + 1)).tolist()
+
+    def read(t: int) -> None:
+        faces = by_table[first_face[t] : first_face[t + 1]]
+        _read_states(tables[t].rows.mates, faces, slots, first_entry, room, entries, codes, counts)
+
+    team.map(read, np.argsort(-sizes, kind="stable").tolist())
+    first_state = _running(counts)
+    codes = codes[np.repeat(room[:-1] - first_state[:-1], counts) + np.arange(first_state[-1])]
+    masks = np.zeros(len(codes), np.int64)
+    for place in range(slots.shape[1]):
+        masks |= (codes >> 4 * place & 15 > 0) << place
+    may_close = holds[table[0::2]] + holds[table[1::2]] == required
+    first_pair, pairs = _agreements(first_state, codes, masks, may_close)
+    rows = _running(sizes)
+    return Seams(rows, table, ports, first_state, first_entry, entries, masks, first_pair, pairs)
+
+
+def _running(counts: Ints) -> Ints:
+    return np.concatenate([[0], np.cumsum(counts)])
+
+
+def _faces(tables: Sequence[EdgeTable], longest: int) -> tuple[Ints, Ints, Ints]:
+    """Each face's table, slots and ports. Edges near each other in a table share a seam."""
+    ports = np.concatenate([t.ports for t in tables])
+    widths = np.array([len(t.ports) for t in tables])
+    owner = np.repeat(np.arange(len(tables)), widths)
+    slot = FIRST_PORT + np.arange(len(ports)) - _running(widths)[owner]
+    sides = np.sort(np.argsort(ports).reshape(-1, 2), axis=1)
+    border = owner[sides[:, 0]] * len(tables) + owner[sides[:, 1]]
+    order = np.lexsort((sides[:, 0], border))
+    sides, border = sides[order], border[order]
+    _, first, which, length = np.unique(border, True, True, True)
+    cuts = -(-length // longest)
+    seam = (
+        _running(cuts)[which]
+        + (np.arange(len(sides)) - first[which]) * cuts[which] // length[which]
+    )
+    place = np.arange(len(sides)) - np.searchsorted(seam, seam)
+    shape = (2 * cuts.sum(), place.max(initial=0) + 1)
+    face_table, face_slots = np.zeros(shape[0], np.int64), np.zeros(shape, np.int64)
+    face_ports, face = np.full(shape, -1), 2 * seam[:, None] + [0, 1]
+    face_table[face] = owner[sides]
+    face_slots[face, place[:, None]], face_ports[face, place[:, None]] = slot[sides], ports[sides]
+    return face_table, face_slots, face_ports
+
+
+@kernel
+def _read_states(
+    mates: Bytes,
+    faces: Ints,
+    slots: Ints,
+    first_entry: Ints,
+    room: Ints,
+    entries: Array,
+    codes: Ints,
+    counts: Ints,
+) -> None:
+    """Number the states of one table's faces, in the order in which its rows show them."""
+    meaning = np.zeros(64, np.int64)
+    for face in faces:
+        length, size, count = 0, 4, 0
+        for slot in range(1, 64):
+            meaning[slot] = _ELSEWHERE
+        while length < slots.shape[1] and slots[face, length]:
+            meaning[slots[face, length]] = _MATE + length
+            length += 1
+        while size < 3 * (room[face + 1] - room[face]):
+            size *= 2
+        known, base = np.zeros(size, np.int64), room[face] - 1
+        for row in range(len(mates)):
+            code = 0
+            for i in range(length):
+                code |= meaning[mates[row, slots[face, i]]] << 4 * i
+            place = scramble(code) & size - 1
+            while known[place] and codes[base + known[place]] != code:
+                place = place + 1 & size - 1
+            if not known[place]:
+                count += 1
+                known[place], codes[base + count] = count, code
+            entries[first_entry[face] + row] = known[place] - 1
+        counts[face] = count
+
+
+@subkernel
+def _agree(a: int, b: int, mask: int, may_close: bool) -> bool:
+    """Whether two states that use the edges `mask` close no cycle, or just a whole solution."""
+    todo = mask
+    while todo:
+        start = at = lowest_bit(todo)
+        passed = 0
+        while True:
+            passed |= 1 << at
+            at = (a >> 4 * at & 15) - _MATE
+            if at < 0:
+                break
+            passed |= 1 << at
+            at = (b >> 4 * at & 15) - _MATE
+            if at == start:
+                return may_close and passed == mask
+            if at < 0:
+                break
+        todo &= ~passed
+    return True
+
+
+@kernel
+def _agreements(
+    first_state: Ints, codes: Ints, masks: Ints, may_close: Flags
+) -> tuple[Ints, Array]:
+    first_pair = np.zeros(len(may_close) + 1, np.int64)
+    last, previous = np.zeros(1 << LONGEST, np.int64), np.zeros(len(codes), np.int64)
+    pairs = np.empty((0, 2), np.uint16)
+    for writing in range(2):  # Once to size the list, once to fill it.
+        count = 0
+        for seam in range(len(may_close)):
+            left, right, stop = first_state[2 * seam], first_state[2 * seam + 1], 2 * seam + 2
+            for b in range(right, first_state[stop]):
+                previous[b], last[masks[b]] = last[masks[b]], b
+            for a in range(left, right):
+                b = last[masks[a]]
+                while b:
+                    if not writing:
+                        count += 1
+                    elif _agree(codes[a], codes[b], masks[a], may_close[seam]):
+                        pairs[count, 0], pairs[count, 1] = a - left, b - right
+                        count += 1
+                    b = previous[b]
+            for b in range(right, first_state[stop]):
+                last[masks[b]] = 0
+            first_pair[seam + 1] = count
+        if not writing:
+            pairs = np.empty((count, 2), np.uint16)
+    return first_pair, pairs

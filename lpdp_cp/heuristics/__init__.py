@@ -1,0 +1,1 @@
+"""Good paths early: nothing here proves anything."""

@@ -1,0 +1,41 @@
+"""Tiny solves that between them call every kernel, so that all are compiled."""
+
+from collections.abc import Callable
+
+from .budget import Budget
+from .heuristics.windows import Windows
+from .network import Network
+from .pipeline import Solve, prove
+from .question import Question
+from .search import Search, Settings
+
+_SIDE = 7
+
+
+def rehearse(between: Callable[[], None]) -> None:
+    """Run them on the calling thread, calling `between` as they go."""
+
+    class Reporting(Budget):
+        def check(self) -> None:
+            between()
+
+    def windows_first(search: Search) -> None:
+        prove(search)
+        search.bound += search.step
+        Windows(search).run()
+
+    cells = range(_SIDE * _SIDE)
+    edges = [(v, v + 1) for v in cells if (v + 1) % _SIDE] + [(v - _SIDE, v) for v in cells[_SIDE:]]
+    tails, heads = zip(*edges, strict=True)
+    weights = [1 + edge * edge % 11 for edge in range(len(edges))]
+    for directed, backend, prover in (
+        (True, "auto", prove),
+        (False, "dfs", prove),
+        (False, "join", windows_first),
+    ):
+        between()
+        network = Network(cells, tails, heads, weights, directed)
+        question = Question.ask(network, 0, cells[-1], False, (), ())
+        solve = Solve(question, Settings(backend, first_pairs=50), Reporting(), prover)
+        solve.run()
+        solve.result()

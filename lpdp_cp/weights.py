@@ -1,0 +1,115 @@
+"""From the user's weights to integers that cannot overflow, and back."""
+
+import decimal
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .compiled import Ints
+from .errors import InputError
+from .network import Network
+
+# The weights' magnitudes add up to no more than this, which leaves room for sums with prices.
+MOST = 1 << 58
+# Weights that must be rounded anyway stay within what a float holds exactly.
+_MOST_ROUNDED = 1 << 52
+
+
+def checked_weights(network: Network) -> Sequence[Any]:
+    """The weights as int, float, Decimal or Fraction. Anything else is refused, by its edge."""
+    weights = network.weights
+    kinds = set(map(type, weights))
+    if kinds <= {int} or (kinds == {float} and all(map(math.isfinite, weights))):
+        return weights
+    return [_checked(network, edge, weight) for edge, weight in enumerate(weights)]
+
+
+def _checked(network: Network, edge: int, weight: Any) -> Any:
+    if isinstance(weight, numbers.Integral | np.bool_):
+        return int(weight)
+    if isinstance(weight, Fraction) or (isinstance(weight, Decimal) and weight.is_finite()):
+        return weight
+    if isinstance(weight, numbers.Real) and math.isfinite(weight):
+        return float(weight)
+    u, v = network.names[network.tails[edge]], network.names[network.heads[edge]]
+    fault = "not finite" if isinstance(weight, numbers.Real | Decimal) else "not a number"
+    raise InputError(f"the edge from {u} to {v} has the weight {weight!r}, which is {fault}")
+
+
+def exact(weight: Any) -> Fraction:
+    """A weight's value. A float means the decimal that it prints as."""
+    return Fraction(Decimal(repr(weight)) if isinstance(weight, float) else weight)
+
+
+def total(weights: Sequence[Any]) -> Any:
+    """The exact sum, in the weights' own type: 0.1 and 0.2 make 0.3."""
+    kinds = set(map(type, weights))
+    if kinds <= {int, Fraction}:
+        return sum(weights)
+    if Fraction in kinds:
+        return float(sum(map(exact, weights)))
+    with decimal.localcontext(decimal.Context(prec=decimal.MAX_PREC)):
+        value = sum(Decimal(repr(w)) if isinstance(w, float) else w for w in weights)
+    return float(value) if float in kinds else value
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """Weights as multiples of `unit`. If `rounded`, they were rounded up, so bounds stay true."""
+
+    integers: Ints
+    unit: Fraction
+    rounded: bool = False
+
+
+def scale(weights: Sequence[Any]) -> Scaled:
+    """Scale exactly where the integers fit; otherwise round to a power of two."""
+    kinds = set(map(type, weights))
+    if kinds <= {int} and sum(map(abs, weights)) <= MOST:
+        return _lowest_terms(np.array(weights, np.int64), Fraction(1))
+    if kinds <= {float} or (kinds == {int, float} and _floats_hold(weights)):
+        return _scale_floats(np.array(weights, np.float64))
+    values = [weight if isinstance(weight, int) else exact(weight) for weight in weights]
+    denominator = math.lcm(*{value.denominator for value in values})
+    integers = [int(value * denominator) for value in values]
+    size, divisor = sum(map(abs, integers)), math.gcd(*integers) or 1
+    rounded = size > MOST * divisor
+    if rounded:
+        divisor = 1 << (size // _MOST_ROUNDED).bit_length()
+    integers = [-(-value // divisor) for value in integers]
+    return Scaled(np.array(integers, np.int64), Fraction(divisor, denominator), rounded)
+
+
+def _floats_hold(weights: Sequence[Any]) -> bool:
+    return all(abs(weight) < 1 << 53 for weight in weights if isinstance(weight, int))
+
+
+def _scale_floats(values: np.ndarray) -> Scaled:
+    largest = float(np.abs(values).max())
+    if largest == 0:
+        return Scaled(np.zeros(len(values), np.int64), Fraction(1))
+    relative_size = float(np.abs(values / largest).sum())
+    if math.isinf(largest * relative_size):
+        raise InputError("the weights add up to more than a float can hold; scale them down")
+    for digits in range(23):  # 10.0**22 is the last power of ten that a float holds exactly.
+        power = 10.0**digits
+        # With at most 15 digits, a decimal is the only one that reads as its float.
+        if largest * power >= 1e15 or largest * power * relative_size > MOST / 2:
+            break
+        integers = np.rint(values * power)
+        if (integers / power == values).all():
+            return _lowest_terms(integers.astype(np.int64), Fraction(1, 10**digits))
+    exponent = math.frexp(largest * relative_size)[1] - _MOST_ROUNDED.bit_length() + 1
+    integers = np.maximum(np.ceil(np.ldexp(values, -exponent)), np.where(values > 0, 1, -np.inf))
+    return Scaled(integers.astype(np.int64), Fraction(2) ** exponent, True)
+
+
+def _lowest_terms(integers: Ints, unit: Fraction) -> Scaled:
+    divisor = int(np.gcd.reduce(integers)) or 1
+    return Scaled(integers // divisor, unit * divisor)

@@ -1,0 +1,136 @@
+"""Slow, obvious answers to compare with."""
+
+import random
+from itertools import pairwise
+
+import networkx as nx
+
+from lpdp_cp.budget import Budget
+from lpdp_cp.network import Network
+from lpdp_cp.pipeline import Solve
+from lpdp_cp.question import Question
+from lpdp_cp.search import Settings
+
+WEIGHTS = {
+    "unit": lambda r: 1,
+    "small": lambda r: r.randint(0, 3),
+    "wide": lambda r: r.randint(1, 100),
+    "signed": lambda r: r.randint(-9, 9),
+    "huge": lambda r: 10**12 - r.randint(0, 5),
+    "mixed": lambda r: r.choice([1, 2, 10**12]),
+}
+
+
+def step_weight(graph, u, v):
+    data = graph[u][v]
+    return max(d.get("weight", 1) for d in (data.values() if graph.is_multigraph() else [data]))
+
+
+def length_of(graph, path):
+    return sum(step_weight(graph, u, v) for u, v in pairwise(path))
+
+
+def longest(graph, source=None, target=None, cycle=False, via=(), avoid=()):
+    """The optimum by trying every simple path; None if there is no solution."""
+    lengths = []
+
+    def extend(path, length):
+        first, last = path[0], path[-1]
+        if set(via) <= set(path):
+            if not cycle and target in (None, last):
+                lengths.append(length)
+            if cycle and len(path) > 2 - graph.is_directed() and graph.has_edge(last, first):
+                lengths.append(length + step_weight(graph, last, first))
+        for v in graph[last]:
+            if v not in path and v not in avoid:
+                extend([*path, v], length + step_weight(graph, last, v))
+
+    for v in graph if source is None else [source]:
+        if v not in avoid:
+            extend([v], 0)
+    return max(lengths, default=None)
+
+
+def check_path(graph, result, source=None, target=None, cycle=False, via=(), avoid=()):
+    path = result.path
+    visited = path[:-1] if cycle else path
+    assert len(set(visited)) == len(visited)
+    assert source in (None, path[0])
+    assert target in (None, path[-1])
+    assert not cycle or (path[0] == path[-1] and len(visited) > 2 - graph.is_directed())
+    assert set(via) <= set(path)
+    assert not set(avoid) & set(path)
+    assert length_of(graph, path) == result.length
+
+
+def weighted(graph, r, kind=None):
+    draw = WEIGHTS[kind or r.choice(list(WEIGHTS))]
+    for *_, data in graph.edges(data=True):
+        data["weight"] = draw(r)
+    return graph
+
+
+def random_graph(r, directed=False, most=11):
+    """Sparse or dense, often disconnected, sometimes with loops and parallel edges."""
+    size = r.randint(1, most)
+    if r.random() < 0.25:
+        graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    else:
+        graph = nx.DiGraph() if directed else nx.Graph()
+    graph.add_nodes_from(range(size))
+    for _ in range(int(size * r.uniform(0.7, 3.6 if directed else 2.6))):
+        graph.add_edge(r.randrange(size), r.randrange(size))
+    return weighted(graph, r)
+
+
+def holey_grid(r, rows, columns, kind=None):
+    """Wide enough for every pruning rule to bite."""
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns))
+    graph.remove_edges_from([edge for edge in graph.edges if r.random() < 0.08])
+    graph.add_edges_from(r.sample(list(graph), 2) for _ in range(r.randint(0, 2)))
+    return weighted(graph, r, kind)
+
+
+def random_question(r, graph):
+    vertices = list(graph)
+    question = {"cycle": r.random() < 0.25}
+    if r.random() < 0.65:
+        question["source"] = r.choice(vertices)
+    if r.random() < 0.65 and not question["cycle"]:
+        question["target"] = r.choice(vertices)
+    question["via"] = r.sample(vertices, min(r.choice([0, 0, 0, 1, 2, 3]), len(vertices)))
+    spare = [v for v in vertices if v not in [*question["via"], *map(question.get, ENDS)]]
+    question["avoid"] = r.sample(spare, min(r.choice([0, 0, 1]), len(spare)))
+    return question
+
+
+ENDS = "source", "target"
+
+
+def small_blocks(r, backend, **overrides):
+    """Settings under which even a tiny graph uses the hierarchy, the prices and the models."""
+    settings = {
+        "leaf_size": r.choice([1, 2, 3, 5, 12]),
+        "first_pairs": r.choice([1, 10, 60]),
+        "heuristics": r.random() < 0.5,
+        "max_boundary": r.choice([None, None, 0, 3, 5, 8]) if backend == "cpsat" else None,
+        "threads": r.choice([1, 2]),
+        "seed": r.randrange(100),
+    }
+    return Settings(backend, **settings | overrides)
+
+
+def ask(graph, source=None, target=None, cycle=False, via=(), avoid=()):
+    return Question.ask(Network.from_networkx(graph), source, target, cycle, via, avoid)
+
+
+def run(graph, settings, budget=None, **question):
+    solve = Solve(ask(graph, **question), settings, budget or Budget())
+    solve.run()
+    return solve.result()
+
+
+def case(seed, directed=False):
+    r = random.Random(seed)
+    graph = random_graph(r, directed)
+    return r, graph, random_question(r, graph)
