@@ -62,7 +62,7 @@ def draw(network: Network, result: Result, blocks: Mapping[Hashable, int], ax: A
     else:
         room = side / np.sqrt(len(points) + 1)
         _draw_graph(ax, network, points, block, room)
-        width = np.clip(0.16 * room, 0.9, 3.5)
+        width = np.clip((0.07 if blocks else 0.16) * room, 0.9, 3.5)
     if path := result.path:
         on_path = points[[network.index[name] for name in path]]
         _draw_path(ax, path, on_path, float(width), _INK if blocks else _PATH)
@@ -99,11 +99,11 @@ def _draw_graph(
         _draw_arrows(ax, lines)
 
     small = len(points) <= _MOST_LABELLED
-    diameter = np.clip((0.6 if (block >= 0).any() else 0.18) * room, 0.8, 9)
-    sizes = np.where(block >= 0, diameter, min(diameter, max(0.8, 0.18 * room))) ** 2
+    sizes = np.clip(np.where(block >= 0, 0.3, 0.18) * room, 0.8, 9) ** 2
+    above_path = small or (block >= 0).any()
     colours = _colours(block, _VERTEX)
     x, y = points.T
-    ax.scatter(x, y, sizes, colours, linewidths=0, zorder=4 if small else 2, rasterized=huge)
+    ax.scatter(x, y, sizes, colours, linewidths=0, zorder=4 if above_path else 2, rasterized=huge)
     if small:
         beside: dict[str, Any] = {"xytext": (7, 7), "textcoords": "offset points", "zorder": 6}
         beside["bbox"] = {"color": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
