@@ -2,9 +2,10 @@
 
 from lpdp_cp.result import show_fields, show_number
 
-from .console import Exit, show, show_json
+from .console import Exit, note, show, show_json
 from .options import FreeEnds, GraphFile, Json, Partition, Question, Reading, Seed
 from .problem import read_problem
+from .progress import COMPILING
 
 
 def info(
@@ -28,9 +29,12 @@ def info(
     """
     problem = read_problem(file, reading, question, free_ends=free_ends)
 
-    from lpdp_cp.api import describe
+    from lpdp_cp import api, compiled
 
-    facts = describe(**problem.keywords(), partition=partition, seed=seed)
+    if not compiled.is_warm():
+        note(COMPILING)
+        compiled.warm_up()
+    facts = api.describe(**problem.keywords(), partition=partition, seed=seed)
     if json:
         show_json(facts)
         return Exit.OK

@@ -88,7 +88,7 @@ def kalp(
 
 
 def _lines(result: Result) -> str:
-    partitioning = result.stats["seconds"].get("partition", 0.0)
+    partitioning = sum(result.stats["seconds"].get(stage, 0.0) for stage in ("partition", "anneal"))
     lines = [
         f"Time for Partitioning : {partitioning:g} sec",
         f"Time Longest Paths: {result.seconds - partitioning:g} sec",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.live import Live
 
-_COMPILING = "compiling the solver; this happens once and takes up to a minute"
+COMPILING = "compiling the solver; this happens once and takes up to a minute"
 _SECONDS_BEFORE_DISPLAY = 0.3
 _SECONDS_BETWEEN_LINES = 30.0
 
@@ -42,19 +42,19 @@ class Reporter:
         self._said_compiling = False
         self._shown_at: float | None = None
         self._live: Live | None = None
+        self._spinner: RenderableType = ""
 
     def __call__(self, progress: Progress) -> None:
         now = time.monotonic()
         compiling = progress.stage == "compiling"
         if compiling and not self._said_compiling:
-            self.close()
-            note(_COMPILING)
+            note(COMPILING)
             self._said_compiling = True
         if self._shown_at is None or (compiling and not self._on_terminal):
             self._shown_at = now
         if self._on_terminal:
             # A solve that is over at once neither flickers nor waits for rich to be imported.
-            if now - self._shown_at >= _SECONDS_BEFORE_DISPLAY:
+            if compiling or now - self._shown_at >= _SECONDS_BEFORE_DISPLAY:
                 self._draw(progress)
         elif now - self._shown_at >= _SECONDS_BETWEEN_LINES:
             self._shown_at = now
@@ -72,29 +72,30 @@ class Reporter:
         if self._live is None:
             from rich.console import Console
             from rich.live import Live
+            from rich.spinner import Spinner
 
+            console = Console(stderr=True)
+            self._spinner = Spinner("line" if console.options.ascii_only else "dots", style="green")
             self._live = Live(
-                console=Console(stderr=True),
-                auto_refresh=False,
+                console=console,
+                refresh_per_second=8,
                 transient=True,
                 redirect_stdout=False,
                 redirect_stderr=False,
             )
             self._live.start()
             # A process that is suspended or killed could not bring a hidden cursor back.
-            self._live.console.show_cursor()
-        self._live.update(_display(progress, self._live.console.options.ascii_only), refresh=True)
+            console.show_cursor()
+        self._live.update(_display(progress, self._spinner))
 
 
-def _display(progress: Progress, ascii_only: bool) -> RenderableType:
+def _display(progress: Progress, spinner: RenderableType) -> RenderableType:
     from rich.console import Group
     from rich.progress_bar import ProgressBar
     from rich.table import Table
     from rich.text import Text
 
-    frames = "-\\|/" if ascii_only else "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
-    spinner = frames[int(time.monotonic() * 10) % len(frames)]
-    cells: list[RenderableType] = [Text(spinner, "green"), Text(f"{progress.stage:<14}", "bold")]
+    cells: list[RenderableType] = [spinner, Text(f"{progress.stage:<14}", "bold")]
     if progress.blocks_total:
         bar = ProgressBar(progress.blocks_total, progress.blocks_done, width=30)
         cells += [bar, Text(_blocks(progress))]

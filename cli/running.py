@@ -7,7 +7,7 @@ from lpdp_cp.errors import Interrupted
 from lpdp_cp.result import Result, Status
 
 from . import signals
-from .console import Exit
+from .console import Exit, note
 from .problem import Problem
 from .progress import Reporter
 
@@ -18,12 +18,20 @@ def interruptibly(
     function: Callable[..., T], salvage: Callable[[Interrupted], T], quiet: bool, **arguments: Any
 ) -> T:
     """Call `solve` or `compare` with a progress display. Signals must be deferred around this."""
+    from lpdp_cp.compiled import is_warm
+
+    is_warm()  # Its first call goes into numba, which a signal handler must not.
     reporter = Reporter()
     try:
-        with signals.raised():
+        with signals.raised(once=is_warm):
             return function(**arguments, on_progress=None if quiet else reporter)
     except Interrupted as interrupted:
         return salvage(interrupted)
+    except KeyboardInterrupt:
+        # It came before the search began, so there is no result.
+        reporter.close()
+        note("interrupted")
+        raise
     finally:
         reporter.close()
 
@@ -52,9 +60,6 @@ def _why_infeasible(problem: Problem) -> str:
     graph, source, target, cycle, via, avoid = problem
     if not graph.names:
         return "the graph has no vertices"
-    for vertex in (source, target, *via):
-        if vertex in avoid:
-            return f"{vertex} is both required and avoided"
     if source is not None and target is not None:
         if not _reaches(problem, avoided=()):
             arcs = " along the arcs' directions" if graph.directed else ""

@@ -1,14 +1,14 @@
 """Ctrl-C and SIGTERM, which mean the same.
 
 While there is nothing to lose, a signal ends the process on the spot: an exception raised inside
-an import or a finaliser can be swallowed, or come out as another. Within `deferred` a signal is
+an import or a compilation can be swallowed, or come out as another. Within `deferred` a signal is
 only noted, and within `raised` it becomes the KeyboardInterrupt that stops a solve.
 """
 
 import os
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from types import FrameType
 from typing import Literal
@@ -17,8 +17,8 @@ EXIT_CODE = 130
 # `timeout` and impatient people signal twice. A repeat ends the process only after this long.
 _PATIENCE_SECONDS = 2.0
 
-_Response = Literal["exit", "defer", "raise"]
-_response: _Response = "exit"
+_Response = Callable[[], Literal["exit", "defer", "raise"]]
+_responses: list[_Response] = [lambda: "exit"]
 _first_signal: float | None = None
 
 
@@ -36,12 +36,14 @@ def received() -> bool:
 
 def deferred() -> AbstractContextManager[None]:
     """Let the block finish, so that a result is printed and a file is written whole."""
-    return _responding("defer")
+    return _responding(lambda: "defer")
 
 
-def raised() -> AbstractContextManager[None]:
-    """Raise KeyboardInterrupt in the block."""
-    return _responding("raise")
+def raised(once: Callable[[], bool]) -> AbstractContextManager[None]:
+    """Raise KeyboardInterrupt in the block. Until `once` holds there is nothing to lose."""
+    if received():
+        raise KeyboardInterrupt
+    return _responding(lambda: "raise" if once() else "exit")
 
 
 def finish(code: int) -> None:
@@ -52,25 +54,24 @@ def finish(code: int) -> None:
 
 @contextmanager
 def _responding(response: _Response) -> Iterator[None]:
-    global _response
-    before, _response = _response, response
+    depth = len(_responses)
     try:
-        if response == "raise" and received():
-            raise KeyboardInterrupt
+        _responses.append(response)
         yield
     finally:
-        _response = before
+        del _responses[depth:]
 
 
 def _handle(number: int, frame: FrameType | None) -> None:
     global _first_signal
-    now = time.monotonic()
+    now, response = time.monotonic(), _responses[-1]()
     if _first_signal is not None and now - _first_signal < _PATIENCE_SECONDS:
         return
-    if _first_signal is not None or _response == "exit":
+    if _first_signal is not None or response == "exit":
         with suppress(OSError):
-            os.write(2, b"lpdp-cp: interrupted\n")
+            # A terminal's line already holds ^C, and perhaps the live display.
+            os.write(2, (b"\n" if os.isatty(2) else b"") + b"lpdp-cp: interrupted\n")
         os._exit(EXIT_CODE)
     _first_signal = now
-    if _response == "raise":
+    if response == "raise":
         raise KeyboardInterrupt

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from lpdp_cp import api
+
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 # Twice, as `timeout` does, at the first report of a path.
@@ -32,6 +34,19 @@ class Finder:
 
 sys.meta_path.insert(0, Finder())
 """
+WHILE_COMPILING = """
+import os, signal
+from lpdp_cp import compiled, rehearsal
+
+def swallow_a_signal(between):
+    try:
+        os.kill(os.getpid(), signal.SIGINT)
+    except KeyboardInterrupt:
+        pass
+
+compiled._stamp = lambda: None
+rehearsal.rehearse = swallow_a_signal
+"""
 WHILE_WRITING = """
 import os, signal
 os.fsync = lambda _: os.kill(os.getpid(), signal.SIGTERM)
@@ -49,14 +64,18 @@ def ctrl_c_is_not_ignored():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_during_a_solve_prints_and_writes_the_best_path(process, cli, hard, number):
     outcome = process(f"solve {hard} --json --output path.txt", WHILE_SOLVING.format(int(number)))
-    assert (outcome.code, outcome.err, outcome.json["status"]) == (130, "", "feasible")
+    assert (outcome.code, outcome.err) == (130, "")
+    assert outcome.json["status"] == "feasible"
     assert cli(f"verify {hard} path.txt --json").json["length"] == outcome.json["length"]
 
 
-@pytest.mark.parametrize("module", ["typer", "numba"])
-def test_a_signal_during_an_import_leaves_no_traceback(process, module):
-    outcome = process("solve kite.gr", WHILE_IMPORTING.format(module))
-    assert outcome == (130, "", "lpdp-cp: interrupted\n")
+@pytest.mark.parametrize(
+    "before",
+    [WHILE_IMPORTING.format("typer"), WHILE_IMPORTING.format("numba"), WHILE_COMPILING],
+    ids=["typer", "numba", "compiling"],
+)
+def test_a_signal_during_start_up_ends_the_process_without_a_traceback(process, before):
+    assert process("solve kite.gr --quiet", before) == (130, "", "lpdp-cp: interrupted\n")
 
 
 def test_a_signal_during_reading_leaves_no_traceback():
@@ -74,3 +93,8 @@ def test_a_signal_during_writing_lets_the_file_be_finished(process):
     assert process("generate maze --size 2 --obstacles 0 -o m.txt", WHILE_WRITING).code == 130
     assert set(os.listdir()) - before == {"m.txt"}
     assert Path("m.txt").read_text() == "S.\n.T\n"
+
+
+def test_a_signal_just_before_the_search_is_reported(cli, monkeypatch):
+    monkeypatch.setattr(api, "solve", lambda **_: signal.raise_signal(signal.SIGINT))
+    assert cli("solve kite.gr") == (130, "", "lpdp-cp: interrupted\n")

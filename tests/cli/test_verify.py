@@ -32,7 +32,7 @@ def test_a_cycle_may_start_anywhere(verify):
         ("1 2 4", "", "no edge from 2 to 4"),
         ("1 2 3 1", "", "give --cycle"),
         ("1 2 9", "", "no vertex '9'"),
-        ("", "", "no vertices"),
+        ("", "", "path.txt"),
         ("1 2 3", "--cycle", "ends at 3"),
         ("1 2 3 1", "--cycle -s 4", "does not visit 4"),
         ("1 2 3", "-s 3", "starts at 1, not at 3"),
