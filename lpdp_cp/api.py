@@ -15,7 +15,7 @@ from .budget import Budget
 from .combine import BACKENDS
 from .combine.auto import choose
 from .errors import InputError, Interrupted, NotProved
-from .machine import memory_in_use
+from .machine import memory_in_use, parse_size
 from .network import Network, Weight
 from .options import check_backend, checked_budget, checked_settings
 from .pipeline import Piece, Solve, prove, reduced_pieces
@@ -107,14 +107,15 @@ def solve(
     """
     network = _network(graph, weight)
     settings = checked_settings(network.directed, backend, partition, max_boundary, threads, seed)
-    checked_budget(time_limit, memory_limit or 1)  # Bad limits are refused before any compiling.
+    checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
     _compile(on_progress)
     with ExitStack() as stack:
         prover = prove
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.slicing import cluster_prover
 
-            prover = stack.enter_context(cluster_prover(workers, scheduler, client))
+            per_worker = None if memory_limit is None else parse_size(memory_limit)
+            prover = stack.enter_context(cluster_prover(workers, scheduler, client, per_worker))
         budget = checked_budget(time_limit, memory_limit)
         question = Question.ask(network, source, target, cycle, via, avoid)
         return _watched(Solve(question, settings, budget, prover), on_progress)
@@ -187,9 +188,14 @@ def compare(
     for name in names:
         try:
             comparison[name] = solve(network, source, target, backend=name, **options)
-        except Interrupted as interrupted:
-            comparison[name], interrupted.comparison = interrupted.result, comparison
-            raise
+        except KeyboardInterrupt as error:
+            if isinstance(error, Interrupted):
+                comparison[name] = error.result
+            elif not comparison:
+                raise
+            interrupted = Interrupted(list(comparison.values())[-1])
+            interrupted.comparison = comparison
+            raise interrupted from None
     return comparison
 
 

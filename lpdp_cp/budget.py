@@ -20,6 +20,10 @@ class OutOfReach(Exception):
     """This way to a proof cannot go on; the message says why. The path can still improve."""
 
 
+class OutOfMemory(OutOfReach):
+    """The proof needs more memory than it may have."""
+
+
 class Budget:
     """Shared by the threads of one solve.
 
@@ -57,7 +61,7 @@ class Budget:
     def watch(self) -> None:
         """Compare with the limits. The waiting thread calls this many times a second."""
         if self.stop_reason or self.seconds_left <= 0:
-            self.stop(f"the time limit of {self.time_limit or 0:g} s was reached")
+            self.stop(self.stop_reason or f"the time limit of {self.time_limit:g} s was reached")
         elif self.memory_limit and self.stage != "improve" and self.headroom() < 0:
             self._raise_flag()
 
@@ -126,6 +130,6 @@ class Budget:
         for interrupt in list(self.interrupters):
             interrupt()
 
-    def _out_of_memory(self) -> OutOfReach:
+    def _out_of_memory(self) -> OutOfMemory:
         limit = size_text(self.memory_limit or 0)
-        return OutOfReach(f"the proof does not fit the memory limit of {limit}")
+        return OutOfMemory(f"the proof does not fit the memory limit of {limit}")

@@ -53,18 +53,24 @@ def reduced_pieces(question: Question) -> Iterator[Piece]:
             yield Piece(contract(found[0]), own, found[1], later)
 
 
-def prove(search: Search) -> None:
-    """Run the chosen backend on one problem, after finding it a first solution."""
+def begin(search: Search) -> None:
+    """Get a search ready for its backend, with a first solution."""
     settings, budget = search.settings, search.budget
+    search.cost_model = BACKENDS[settings.backend].cost_model
     if settings.heuristics and not search.closed:
         search.improve = Windows(search).run
         with budget.timing("first path"):
             edges = first_solution(search.problem, settings.seed, budget.flag)
         if edges is not None:
             search.offer(edges)
-    budget.check()
+
+
+def prove(search: Search) -> None:
+    """Run the chosen backend on one problem."""
+    begin(search)
     if not search.closed:
-        BACKENDS[settings.backend].combine(search, Leaves(search))
+        search.budget.check()
+        BACKENDS[search.settings.backend].combine(search, Leaves(search))
 
 
 class Solve:

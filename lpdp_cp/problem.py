@@ -59,6 +59,7 @@ class Problem:
     target: int = FREE
     cycle: bool = False
     directed: bool = False
+    passed: int = 0  # This many vertices, the last ones, are required and cannot be ends.
 
     @property
     def size(self) -> int:
@@ -74,6 +75,13 @@ class Problem:
     def free_ends(self) -> int:
         """How many ends may lie anywhere."""
         return 0 if self.cycle else 2 - len(self.fixed_ends)
+
+    @property
+    def may_end(self) -> Flags:
+        """Where the path may have an end."""
+        allowed = np.arange(self.size) < (self.size - self.passed if self.free_ends else 0)
+        allowed[self.fixed_ends] = True
+        return allowed
 
     @cached_property
     def around(self) -> Adjacency:

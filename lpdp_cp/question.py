@@ -93,7 +93,7 @@ class Question:
 
     def in_user_units(self, length: int, like: Any) -> Any:
         """A scaled length, in the type of `like`. A float is never below the exact value."""
-        value = length * self.scaled.unit
+        value = self.scaled.value(length)
         if isinstance(like, Fraction) or value.denominator == 1 and not isinstance(like, float):
             return value if isinstance(like, Fraction) else int(value)
         nearest = float(value)

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from .budget import Budget
+from .combine.cuts import closed_up
+from .heuristics.splicing import splice
 from .heuristics.windows import Windows
 from .network import Network
 from .pipeline import Solve, prove
@@ -19,10 +23,14 @@ def rehearse(between: Callable[[], None]) -> None:
         def check(self) -> None:
             between()
 
-    def windows_first(search: Search) -> None:
+    def with_heuristics(search: Search) -> None:
         prove(search)
-        search.bound += search.step
+        assert search.edges is not None
+        search.bound = search.goal
         Windows(search).run()
+        cycle, locked = closed_up(search.problem)
+        edges = np.concatenate([search.edges, np.flatnonzero(locked)])
+        splice(cycle, edges, search.problem.size, locked, 0, 0, search.budget.flag)
 
     cells = range(_SIDE * _SIDE)
     edges = [(v, v + 1) for v in cells if (v + 1) % _SIDE] + [(v - _SIDE, v) for v in cells[_SIDE:]]
@@ -31,7 +39,7 @@ def rehearse(between: Callable[[], None]) -> None:
     for directed, backend, prover in (
         (True, "auto", prove),
         (False, "dfs", prove),
-        (False, "join", windows_first),
+        (False, "join", with_heuristics),
     ):
         between()
         network = Network(cells, tails, heads, weights, directed)

@@ -4,10 +4,10 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from .blocks.annealing import PRICED
 from .blocks.hierarchy import Hierarchy
 from .blocks.planning import plan
 from .budget import Budget
@@ -29,7 +29,6 @@ class Settings:
     max_boundary: int | None = None
     threads: int = 1
     seed: int = 0
-    quick: bool = False  # Spend next to nothing on the hierarchy.
     leaf_size: int = 12
     first_pairs: int = 3000  # Joins this cheap are made before there are any prices.
     heuristics: bool = True  # Off, the exact search has to find every path itself.
@@ -52,15 +51,23 @@ class Search:
         self.step, self._residue = _lattice(problem)
         self.bound = self._round_down(degree_bound(problem))
         self.backend: str | None = None
+        self.cost_model = PRICED
         self.stats: dict[str, int] = {}
         self.improve: Callable[[float], None] = lambda seconds: None  # Works on the solution alone.
+        self._hierarchy: Hierarchy | None = None
         self._lock = threading.Lock()
 
-    @cached_property
+    @property
     def hierarchy(self) -> Hierarchy:
-        """The blocks, planned when first needed."""
-        settings = self.settings
-        return plan(self.problem, settings.partition, settings.seed, self.budget, self.team)
+        """The blocks, planned when first needed unless they were set."""
+        if self._hierarchy is None:
+            partition, seed = self.settings.partition, self.settings.seed
+            self._hierarchy = plan(self.problem, partition, self.cost_model, seed, self.budget)
+        return self._hierarchy
+
+    @hierarchy.setter
+    def hierarchy(self, hierarchy: Hierarchy) -> None:
+        self._hierarchy = hierarchy
 
     @property
     def edges(self) -> Ints | None:

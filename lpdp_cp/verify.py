@@ -91,6 +91,7 @@ def in_order(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, In
         and (vertices[0] == vertices[-1]) == problem.cycle
         and problem.target in (FREE, vertices[-1])
         and visited[problem.required].all()
+        and (problem.cycle or max(vertices[0], vertices[-1]) < problem.size - problem.passed)
     ):
         raise AssertionError("lpdp-cp built something that is not a solution; please report this")
     return vertices, edges[order]

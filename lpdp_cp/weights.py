@@ -66,6 +66,15 @@ class Scaled:
     integers: Ints
     unit: Fraction
     rounded: bool = False
+    giant: tuple[int, int] | None = None  # A huge multiple of `unit`, and what stands for it.
+
+    def value(self, length: int) -> Fraction:
+        """A scaled length, or bound, in the user's units."""
+        if self.giant is None:
+            return length * self.unit
+        giant, stand_in = self.giant
+        giants = (length + stand_in // 2) // stand_in
+        return (length + giants * (giant - stand_in)) * self.unit
 
 
 def scale(weights: Sequence[Any]) -> Scaled:
@@ -80,10 +89,33 @@ def scale(weights: Sequence[Any]) -> Scaled:
     integers = [int(value * denominator) for value in values]
     size, divisor = sum(map(abs, integers)), math.gcd(*integers) or 1
     rounded = size > MOST * divisor
+    if rounded and (shrunk := _shrink_giant(integers, Fraction(1, denominator))):
+        return shrunk
     if rounded:
         divisor = 1 << (size // _MOST_ROUNDED).bit_length()
     integers = [-(-value // divisor) for value in integers]
     return Scaled(np.array(integers, np.int64), Fraction(divisor, denominator), rounded)
+
+
+def _shrink_giant(integers: list[int], unit: Fraction) -> Scaled | None:
+    """Weights such as `3 * 10**30 + 7` are multiples of a giant, give or take a little.
+
+    Any smaller number that still outweighs all those littles puts lengths in the same order.
+    """
+    largest = max(map(abs, integers))
+    powers = [base**n for base in (10, 2) for n in range(int(math.log(largest, base)) + 2)[-60:]]
+    for giant in [largest, *sorted(powers, reverse=True)]:
+        if any(min(v % giant, -v % giant) > MOST // len(integers) for v in integers):
+            continue
+        counts = [(value + giant // 2) // giant for value in integers]
+        littles = [value - count * giant for value, count in zip(integers, counts, strict=True)]
+        stand_in = 2 * sum(map(abs, littles)) + 2
+        if stand_in <= giant and stand_in * (sum(map(abs, counts)) + 1) <= MOST:
+            shrunk = [
+                count * stand_in + little for count, little in zip(counts, littles, strict=True)
+            ]
+            return Scaled(np.array(shrunk, np.int64), unit, giant=(giant, stand_in))
+    return None
 
 
 def _floats_hold(weights: Sequence[Any]) -> bool:

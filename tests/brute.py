@@ -1,15 +1,20 @@
 """Slow, obvious answers to compare with."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
+from hypothesis import given, settings
+from hypothesis.strategies import integers
 
 from lpdp_cp.budget import Budget
 from lpdp_cp.network import Network
 from lpdp_cp.pipeline import Solve
 from lpdp_cp.question import Question
-from lpdp_cp.search import Settings
+from lpdp_cp.search import NO_SOLUTION, Search, Settings
+from lpdp_cp.threads import ALONE
 
 WEIGHTS = {
     "unit": lambda r: 1,
@@ -134,3 +139,36 @@ def case(seed, directed=False):
     r = random.Random(seed)
     graph = random_graph(r, directed)
     return r, graph, random_question(r, graph)
+
+
+def seeds(count):
+    """Run a test on that many seeds, drawn by Hypothesis."""
+    return lambda test: settings(max_examples=count)(given(seed=integers(0, 2**32))(test))
+
+
+def expect(graph, result, optimum, **question):
+    assert (result.length, result.upper_bound) == (optimum, optimum)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    if optimum is not None:
+        check_path(graph, result, **question)
+
+
+def search_of(graph, settings, best=NO_SOLUTION, **question):
+    """A search on the graph as it is, with no reductions. Its vertices must count from 0."""
+    tails, heads, weights = np.array(list(graph.edges(data="weight", default=1))).T.copy()
+    problem = replace(ask(graph, **question).problem, tails=tails, heads=heads, weights=weights)
+    return Search(problem, settings, Budget(), ALONE, best)
+
+
+def wide_case(seed, kind=None):
+    """A connected graph too large for brute force, a question, and the unpruned answer."""
+    r = random.Random(seed)
+    graph = holey_grid(r, r.randint(4, 5), r.randint(5, 7), kind)
+    graph = nx.convert_node_labels_to_integers(
+        graph.subgraph(max(nx.connected_components(graph), key=len))
+    )
+    question = random_question(r, graph) | {"avoid": []}
+    if question.get("source") == question.get("target") or "source" not in question:
+        question.pop("target", None)
+    optimum = run(graph, Settings("dfs", heuristics=False), **question).length
+    return r, graph, question, optimum

@@ -1,6 +1,6 @@
 """Improving a tree by rotations, `((b c) a) -> ((a c) b)`, so that its joins get cheaper."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,45 +8,68 @@ from ..budget import Budget
 from ..compiled import Array, Floats, Ints, is_raised, kernel, scramble, subkernel
 from ..problem import Adjacency
 
-# A table of a block with k cut edges has about GROWTH**k rows.
-GROWTH = 2.3
-WIDEST = 60
+if TYPE_CHECKING:
+    from .hierarchy import Hierarchy
+
+WIDEST = 80  # Past this no table fits, however the tree is turned.
 _ROW_COST = 8.0
+_SPARE_WIDTH = 12
+_FITS = 58
+_BALANCING_PASSES = 60
 
 
-def join_cost(left: Array, right: Array, parent: Array) -> Floats:
-    """The pairs of rows that joins of blocks so wide try, and a price for the rows they make."""
-    left, right, parent = (np.minimum(width, 200) for width in (left, right, parent))
-    shared = np.maximum(left + right - parent, 0) / 2
-    return GROWTH ** (left + right) / 2.0**shared + _ROW_COST * GROWTH**parent
+class CostModel(NamedTuple):
+    """What makes a tree good for a backend."""
+
+    growth: float  # A table of a block with k cut edges has about growth**k rows.
+    pairing: float  # The exponent that pruning leaves of a join's pairs.
+    lopsided: int  # No half may hold more than this many times its sibling's vertices; 0: any.
+
+    def pairs(self, both_widths: Array, shared: Array) -> Floats:
+        """The cost of the pairs of rows that a join tries."""
+        return (self.growth**both_widths / 2.0**shared) ** self.pairing
+
+    def rows(self, width: Array) -> Floats:
+        """The cost of the rows that it makes."""
+        return _ROW_COST * self.growth**width
+
+
+EXHAUSTIVE = CostModel(2.3, 1.0, 0)
+# Prices thin the tables, but only as far as the blocks around them have grown too: a scrap that
+# waits for a giant sibling keeps the bound loose. So an even tree beats a narrow one.
+PRICED = CostModel(1.7, 0.5, 16)
 
 
 class _Tree(NamedTuple):
     children: Ints  # Of inner node `size + i`.
     cuts: Array  # Each node's cut edges, sorted.
     widths: Ints
+    sizes: Ints
     pair_costs: Floats  # By the children's total width and their shared edges.
     row_costs: Floats  # By the parent's width.
 
 
 def anneal(
-    graph: Adjacency, children: Ints, widest: int, sweeps: int, seed: int, budget: Budget
+    graph: Adjacency, start: "Hierarchy", model: CostModel, sweeps: int, seed: int, budget: Budget
 ) -> Ints:
-    """A tree that is no costlier than this one, whose children must come before their parents."""
-    nodes, room = 2 * len(children) + 1, widest + 4
+    """The children of a cheaper tree's inner nodes."""
+    nodes, room = len(start.sizes), max(min(start.widest + _SPARE_WIDTH, _FITS), start.widest + 2)
     budget.reserve(4 * nodes * room)
     widths = np.arange(2 * room + 1)
     tree = _Tree(
-        children.copy(),
+        start.children_first(),
         np.empty((nodes, room), np.int32),
         np.zeros(nodes, np.int64),
-        GROWTH ** widths[:, None] / 2.0 ** widths[None, :],
-        _ROW_COST * GROWTH**widths,
+        np.ones(nodes, np.int64),
+        model.pairs(widths[:, None], widths[None, :]),
+        model.rows(widths),
     )
-    best = children.copy()
+    best = tree.children.copy()
     _anneal(graph, tree, best, sweeps, seed % (1 << 62), budget.flag)
     budget.check()
-    return best
+    if model.lopsided:  # The last sweeps are cold, so the tree in hand is as good as the best.
+        _balance(tree, model.lopsided)
+    return tree.children if model.lopsided else best
 
 
 @subkernel
@@ -73,7 +96,7 @@ def _set_cut(tree: _Tree, parent: int, a: int, b: int) -> None:
             count += 1
         i += x <= y
         j += y <= x
-    tree.widths[parent] = count
+    tree.widths[parent], tree.sizes[parent] = count, tree.sizes[a] + tree.sizes[b]
 
 
 @subkernel
@@ -133,3 +156,27 @@ def _anneal(graph: Adjacency, tree: _Tree, best: Ints, sweeps: int, dice: int, f
         for i in range(size - 1):
             dice = scramble(dice + i)
             _try_rotation(tree, i, size, dice, coldness)
+
+
+@kernel
+def _balance(tree: _Tree, lopsided: int) -> None:
+    """Rotate each scrap down into its sibling, towards the half that it borders most."""
+    children, sizes, size = tree.children, tree.sizes, len(tree.children) + 1
+    for _ in range(_BALANCING_PASSES):
+        moved = False
+        for i in range(size - 2, -1, -1):
+            side = int(sizes[children[i, 1]] > sizes[children[i, 0]])
+            x, a = children[i, side], children[i, 1 - side]
+            if sizes[x] <= lopsided * sizes[a]:
+                continue
+            b, c = children[x - size, 0], children[x - size, 1]
+            with_b, with_c = _shared(tree, a, b), _shared(tree, a, c)
+            if (with_b, sizes[c]) > (with_c, sizes[b]):
+                b, c = c, b
+            fits = tree.widths[a] + tree.widths[c] - 2 * max(with_b, with_c) <= tree.cuts.shape[1]
+            if fits and sizes[a] < sizes[b]:
+                children[i, 1 - side], children[x - size, 0], children[x - size, 1] = b, a, c
+                _set_cut(tree, x, a, c)
+                moved = True
+        if not moved:
+            return

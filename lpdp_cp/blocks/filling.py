@@ -61,7 +61,7 @@ class Filler:
     ) -> None:
         self.problem, self.hierarchy, self.budget, self.offer = problem, hierarchy, budget, offer
         self.roles = Roles.of(problem, hierarchy)
-        self._ends = np.full(problem.size, int(problem.free_ends > 0))
+        self._ends = problem.may_end.astype(np.int64)
         self._ends[problem.fixed_ends] = 2
 
     def leaf(self, block: int) -> Table:

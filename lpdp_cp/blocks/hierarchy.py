@@ -10,7 +10,7 @@ import numpy as np
 from ..compiled import Flags, Ints, kernel
 from ..problem import Adjacency, Problem
 from ..threads import Team
-from .annealing import join_cost
+from .annealing import EXHAUSTIVE
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,9 @@ class Hierarchy:
     @cached_property
     def costs(self) -> np.ndarray:
         """The estimated work, without pruning, of each row of `children`."""
-        left, right = self.widths[self.children].T
-        return join_cost(left, right, self.widths[len(self.order) :])
+        widths = np.minimum(self.widths, 200)  # Wider is no more hopeless, but would overflow.
+        both, own = widths[self.children].sum(axis=1), widths[len(self.order) :]
+        return EXHAUSTIVE.pairs(both, np.maximum(both - own, 0) / 2) + EXHAUSTIVE.rows(own)
 
     @property
     def cost(self) -> float:

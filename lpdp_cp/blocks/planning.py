@@ -2,29 +2,61 @@
 
 import copy
 
-import numpy as np
-
 from ..budget import Budget
-from ..problem import Adjacency, Problem, adjacency
-from ..threads import Team
-from .annealing import WIDEST, anneal
+from ..problem import Problem
+from .annealing import PRICED, WIDEST, CostModel, anneal
 from .hierarchy import Hierarchy
 from .merging import Clusters
 from .partition import RECIPES, split_tree
 
+_EASY_WIDTH = 6
+_SWEEPS_PER_WIDTH, _MOST_SWEEPS = 15, 250
+# Without pruning, one more try is worth it while the cost is this many times a try's sweeps.
+_WORTH_A_TRY = 40
+_MOST_TRIES = 6
+
 
 def plan(
-    problem: Problem, partition: str | None, seed: int, budget: Budget, team: Team
+    problem: Problem, partition: str | None, model: CostModel, seed: int, budget: Budget
 ) -> Hierarchy:
     """Partition with KaHIP, then anneal."""
     with budget.timing("partition"):
         clusters = Clusters(problem.size, problem.tails, problem.heads)
         clusters.absorb()
-        graph = problem.around
-        tree = split_tree(copy.deepcopy(clusters), RECIPES[partition or "fast"], seed, budget)
-        best = Hierarchy.of(graph, tree)
-    with budget.timing("anneal"):
-        if best.widest <= WIDEST and problem.size > 3:
-            tree = anneal(graph, best.children_first(), best.widest, 300, seed, budget)
-            best = Hierarchy.of(graph, tree)
+
+    def attempt(recipe: str, seed: int, effort: int) -> Hierarchy:
+        with budget.timing("partition"):
+            tree = split_tree(copy.deepcopy(clusters), RECIPES[recipe], seed, budget)
+            found = Hierarchy.of(problem.around, tree)
+        sweeps = min(_SWEEPS_PER_WIDTH * (found.widest - _EASY_WIDTH), _MOST_SWEEPS)
+        with budget.timing("anneal"):
+            return _annealed(problem, found, model, sweeps * effort, seed, budget)
+
+    best = attempt(partition or "fast", seed, 1)
+    # The estimate is only good enough to choose by where nothing is pruned.
+    for tries in range(1, _MOST_TRIES * (model != PRICED and partition != "strong")):
+        work = problem.size * _MOST_SWEEPS * 2**tries
+        if (
+            best.cost < _WORTH_A_TRY * work
+            or best.widest > WIDEST
+            or budget.seconds > budget.seconds_left
+        ):
+            break
+        other = attempt(partition or "eco", seed + tries, 2**tries)
+        best = other if other.cost < best.cost else best
     return best
+
+
+def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
+    """For a small graph that is one of many."""
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    found = Hierarchy.of(problem.around, split_tree(clusters, RECIPES["fast"], seed, budget))
+    return _annealed(problem, found, PRICED, 100, seed, budget)
+
+
+def _annealed(
+    problem: Problem, start: Hierarchy, model: CostModel, sweeps: int, seed: int, budget: Budget
+) -> Hierarchy:
+    if sweeps <= 0 or start.widest > WIDEST:
+        return start
+    return Hierarchy.of(problem.around, anneal(problem.around, start, model, sweeps, seed, budget))

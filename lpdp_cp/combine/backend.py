@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Protocol
 
+from ..blocks.annealing import CostModel
 from ..blocks.table import Table
 from ..problem import Problem
 from ..search import Search
@@ -12,6 +13,7 @@ class Backend(Protocol):
     """One way to combine the tables of a hierarchy's leaves."""
 
     takes_directed: bool
+    cost_model: CostModel  # What its hierarchy is annealed for.
 
     def name_for(self, problem: Problem) -> str:
         """The name to report if reductions alone settle this problem."""

@@ -16,7 +16,7 @@ from ..compiled import Ints
 from ..problem import FREE
 from ..search import Search
 from .rows import EdgeTable
-from .solver import Solver
+from .solver import BYTES_PER_VARIABLE, Solver
 
 _SLACK_STEPS = 10_000
 
@@ -24,7 +24,7 @@ _SLACK_STEPS = 10_000
 class Circuit:
     """A model of the solutions of length `least` or more that the tables' rows can make."""
 
-    def __init__(self, search: Search, tables: Mapping[int, EdgeTable], least: int | None) -> None:
+    def __init__(self, search: Search, tables: Mapping[int, EdgeTable], least: int) -> None:
         self.search, self.problem, self.solver = search, search.problem, Solver(search)
         self.model, self.virtual = self.solver.model, search.problem.size
         self.arcs: list[tuple[int, int, Any]] = []
@@ -34,6 +34,7 @@ class Circuit:
         for block in tables:
             self.owner[search.hierarchy.vertices(block)] = -1 - block
         cut = np.flatnonzero(self.owner[self.problem.tails] != self.owner[self.problem.heads])
+        search.budget.reserve(BYTES_PER_VARIABLE * (3 * len(cut) + sum(map(len, tables.values()))))
         self.edges = {edge: self._add_edge(edge) for edge in search.budget.checking(cut.tolist())}
         self.model.add_bool_or(self.edges.values())
         for block, table in tables.items():
@@ -41,7 +42,8 @@ class Circuit:
         self._add_circuit()
         rows = [row for _, rows in self.chosen for row in rows]
         lengths = [self.problem.weights[cut], *(table.rows.lengths for table in tables.values())]
-        self.solver.maximize([*self.edges.values(), *rows], np.concatenate(lengths), least)
+        self.solver.maximize([*self.edges.values(), *rows], np.concatenate(lengths))
+        self.solver.at_least(least)
 
     def limit_slack(self, room: int) -> None:
         """Pass on what the prices know: the chosen rows' slack adds up to at most `room`."""
@@ -50,13 +52,13 @@ class Circuit:
         rows = [row for _, rows in self.chosen for row in rows]
         self.model.add(self.solver.weighted(rows, slack) <= room // unit)
 
-    def solve(self) -> None:
+    def solve(self, seconds: float = np.inf) -> None:
         """Run CP-SAT from the best solution so far, until it has a proof or is stopped."""
         if self.search.edges is not None:
             used = set(self.search.edges.tolist())
             for edge, taken in self.edges.items():
                 self.model.add_hint(taken, edge in used)
-        self.solver.solve(lambda values: self.search.offer(self._solution(values)))
+        self.solver.solve(lambda values: self.search.offer(self._solution(values)), seconds)
 
     def _solution(self, values: Ints) -> Ints:
         parts = [np.array([e for e, taken in self.edges.items() if values[taken.index]], np.int64)]
@@ -104,8 +106,8 @@ class Circuit:
 
     def _add_circuit(self) -> None:
         problem, model, alone = self.problem, self.model, self.owner >= 0
-        for v in np.flatnonzero(alone).tolist() if not problem.cycle else []:
-            if v == problem.source or (problem.source == FREE):
+        for v in np.flatnonzero(alone & problem.may_end).tolist():
+            if v == problem.source or problem.source == FREE:
                 self._add_link(self.virtual, v, True)
             if v == problem.target or (problem.target == FREE and v != problem.source):
                 self._add_link(v, self.virtual, True)

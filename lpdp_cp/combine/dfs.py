@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..blocks.annealing import EXHAUSTIVE
 from ..blocks.filling import Filler
 from ..blocks.table import Table
 from ..problem import Problem
@@ -15,6 +16,7 @@ class Dfs:
     """Fills every block's whole table, with no pruning."""
 
     takes_directed = False
+    cost_model = EXHAUSTIVE
 
     def name_for(self, problem: Problem) -> str:
         return "dfs"

@@ -8,41 +8,36 @@ import numpy as np
 from ..blocks.hierarchy import Roles
 from ..blocks.table import Table
 from ..compiled import Flags, Ints
-from ..search import Search
+from ..search import NO_SOLUTION, Search
 from .joining import Join
 from .prices import Cooling, Pricer
-from .rows import ENDLESS, EdgeTable
+from .rows import ENDLESS, MOST_PORTS, EdgeTable
 from .spreading import spread
 
-import os
-
-
-def E(k, d):
-    return type(d)(os.environ.get(k, d))
-
-
-_EDGE_COOLING = Cooling(1, E("EH", 0.5), E("EC", 0.03), E("ES", 10), E("EW", 6))
-_SEAM_COOLING = Cooling(E("SL", 8), E("SH", 0.1), E("SC", 0.02), E("SS", 4), E("SW", 5))
+_EDGE_COOLING = Cooling(seam_length=1, hot=0.5, cold=0.02, stages=6, sweeps=4)
+_PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
+# A beam stays warm, so that it favours the rows that leave it many ways on.
+_BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 
 
 class Frontier:
     """Its tables hold an optimum, unless the search already has one or a beam has cut them."""
 
     def __init__(self, search: Search, leaves: Mapping[int, Table]) -> None:
-        problem, hierarchy = search.problem, search.hierarchy
+        problem, hierarchy, budget = search.problem, search.hierarchy, search.budget
         self.search, self.hierarchy = search, hierarchy
         self.roles = Roles.of(problem, hierarchy)
         self.holds = hierarchy.count(problem.required)
-        self.pricer = Pricer(problem, search.budget, search.team)
-        self.tables: dict[int, EdgeTable] = {}
-        for block, table in leaves.items():
-            search.budget.check()
-            self.tables[block] = spread(problem, hierarchy, block, table)
-        self.costs: dict[int, Ints] = {}
-        self.losses: dict[int, Ints] = {}
+        self.pricer = Pricer(problem, budget, search.team)
+        with budget.timing("tables"):
+            self.tables = {
+                b: spread(problem, hierarchy, b, leaves[b]) for b in budget.checking(leaves)
+            }
         self.bound: int | None = None  # Scaled, as slack is.
-        self.pairs = 0  # Tried so far.
+        self.keeps_ties = False  # Whether rows that can only equal the best solution stay.
         self.waiting: dict[int, int] = {}  # The pairs of each join that was put off.
+        self._costs: dict[int, Ints] = {}
+        self._losses: dict[int, Ints] = {}
 
     @property
     def rows(self) -> int:
@@ -52,99 +47,109 @@ class Frontier:
     @property
     def exhausted(self) -> bool:
         """Whether no further solution can come of these tables."""
-        return len(self.tables) == 1 or not all(self.tables.values()) or self.room() < 0
+        return len(self.tables) == 1 or not all(self.tables.values()) or self.room < 0
 
+    @property
+    def goal(self) -> int:
+        """The least length of the solutions that the tables must still hold."""
+        return self.search.goal - self.keeps_ties * self.search.step
+
+    @property
     def room(self) -> int:
         """How much a solution may lose against the bound and still reach the goal."""
-        if self.bound is None:
+        if self.bound is None or self.search.best == NO_SOLUTION:
             return ENDLESS - 1
-        return min(self.bound - self.search.goal * self.pricer.scale, ENDLESS - 1)
+        return min(self.bound - self.goal * self.pricer.scale, ENDLESS - 1)
 
-    def fork(self) -> "Frontier":
-        """A frontier that can be cut down without harm to this one."""
-        other = copy.copy(self)
-        other.tables, other.costs = dict(self.tables), dict(self.costs)
-        other.losses, other.pricer = dict(self.losses), copy.copy(self.pricer)
-        other.pairs = 0
-        return other
+    def grow(self, pairs: int, allowed: Flags | None = None, beam: bool = False) -> None:
+        """Make the `allowed` joins that try at most that many pairs.
 
-    def grow(self, pairs: int, beam: bool = False, allowed: Flags | None = None) -> int:
-        """Make the joins of at most that many pairs; in a beam, cut every join down to that.
-
-        Gives the number of joins made.
+        A beam also cuts costlier joins down to that, but only one on each way up: after it the
+        prices are too stale to choose by.
         """
-        search, before = self.search, len(self.tables)
+        search, narrowed = self.search, set()
         self.waiting = {}
 
         def combine(block: int) -> bool:
             search.budget.check()
             if allowed is not None and not allowed[block]:
                 return False
-            a, b = self.hierarchy.halves(block)
-            halves = self.tables[a], self.tables[b]
-            costs = self.costs.get(a, halves[0].rows.slack), self.costs.get(b, halves[1].rows.slack)
-            ends = int(self.roles.most_ends[block])
-            join = Join(search.problem, halves, costs, self.room(), ends, search.budget)
-            if join.pairs > pairs and not beam:
+            halves = self.hierarchy.halves(block)
+            if self.hierarchy.widths[block] > MOST_PORTS:
+                return False
+            join, stale = self._line_up(block, *halves), not narrowed.isdisjoint(halves)
+            if join.pairs > pairs and (stale or not beam):
                 self.waiting[block] = join.pairs
                 return False
+            if stale or join.pairs > pairs:
+                narrowed.add(block)
             if join.pairs > pairs:
                 join.narrow(pairs)
             offer = search.offer_lazily if self.roles.complete[block] else None
             self.tables[block] = join.run(offer, search.team)
-            for half in a, b:
+            for half in halves:
                 del self.tables[half]
-                self.costs.pop(half, None)
-                self.losses.pop(half, None)
-            self.pairs += join.pairs
+                self._costs.pop(half, None)
+                self._losses.pop(half, None)
             search.budget.block_done()
             return True
 
         self.hierarchy.climb(self._blocks().tolist(), combine, search.team)
-        return before - len(self.tables)
 
-    def rush(self, pairs: int) -> None:
-        """Get to the root at little cost, for a good solution and no proof."""
-        self.grow(pairs)
-        if not self.exhausted:
-            self.price()
-            self.prune()
-        if not self.exhausted:
-            self.grow(pairs, beam=True)
-
-    def price(self) -> int:
+    def price(self, cooling: Cooling = _PROOF_COOLING) -> int:
         """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
         blocks, hierarchy = self._blocks(), self.hierarchy
         tables = [self.tables[block] for block in blocks]
-        if self.bound is None or E("RE", 0):
-            self.pricer.tune_edges(
-                tables,
-                self.holds[blocks],
-                _EDGE_COOLING if self.bound is None else Cooling(1, 0.1, 0.03, 3, 5),
-            )
+        if self.bound is None:
+            self.pricer.tune_edges(tables, self.holds[blocks], _EDGE_COOLING)
         halves = hierarchy.children[hierarchy.parents[blocks] - len(hierarchy.order)]
         sibling = halves.sum(axis=1) - blocks
         span = hierarchy.starts[sibling][:, None] + hierarchy.sizes[sibling][:, None] * [0, 1]
         siblings = np.searchsorted(hierarchy.starts[blocks], span)
-        found = self.pricer.appraise(tables, self.holds[blocks], siblings, _SEAM_COOLING)
+        found = self.pricer.appraise(tables, self.holds[blocks], siblings, cooling)
         self.bound = found.bound
         for i, (block, table) in enumerate(zip(blocks.tolist(), tables, strict=True)):
             rows = table.rows._replace(slack=found.slack[i])
             self.tables[block] = EdgeTable(table.ports, rows, table.trail)
-            self.losses[block], self.costs[block] = found.loss[i], found.cost[i]
+            self._losses[block], self._costs[block] = found.loss[i], found.cost[i]
         return self.bound // self.pricer.scale
 
     def prune(self, most_rows: int | None = None) -> None:
         """Drop the rows that lose too much; in a beam, all but `most_rows` of each table."""
-        room = self.room()
-        for block, loss in self.losses.items():
+        room = self.room
+        for block, loss in self._losses.items():
             kept = np.flatnonzero(loss <= room)
             if most_rows and len(kept) > most_rows:
                 kept = np.sort(np.argpartition(loss, most_rows)[:most_rows])
             if len(kept) < len(loss):
                 table = self.tables[block]
                 self.tables[block] = EdgeTable(table.ports, table.rows.take(kept), table.trail)
-                self.losses[block], self.costs[block] = loss[kept], self.costs[block][kept]
+                self._losses[block], self._costs[block] = loss[kept], self._costs[block][kept]
+
+    def dive(self, pairs: int) -> None:
+        """Take a copy of the priced frontier to the root in a beam, for a good solution.
+
+        The beam starts at `pairs` a join, and widens as the tables get fewer.
+        """
+        beam = copy.copy(self)
+        beam.tables, beam._costs = dict(self.tables), dict(self._costs)
+        beam._losses, beam.pricer = dict(self._losses), copy.copy(self.pricer)
+        beam.keeps_ties = False
+        while not beam.exhausted:
+            width = int(pairs * (len(self.tables) / len(beam.tables)) ** 0.75)
+            beam.prune(width // 2 + 1)
+            before = len(beam.tables)
+            beam.grow(width, beam=True)
+            if len(beam.tables) == before:  # What is left is too wide.
+                return
+            if not beam.exhausted:
+                beam.price(_BEAM_COOLING)
+
+    def _line_up(self, block: int, a: int, b: int) -> Join:
+        left, right, search = self.tables[a], self.tables[b], self.search
+        costs = self._costs.get(a, left.rows.slack), self._costs.get(b, right.rows.slack)
+        most_ends = int(self.roles.most_ends[block])
+        return Join(search.problem, (left, right), costs, self.room, most_ends, search.budget)
 
     def _blocks(self) -> Ints:
         blocks = np.array(list(self.tables))

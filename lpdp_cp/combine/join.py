@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..blocks.annealing import PRICED
 from ..blocks.table import Table
 from ..problem import Problem
 from ..search import Search
@@ -12,6 +13,7 @@ class HashJoin:
     """Climbs all the way to the root."""
 
     takes_directed = False
+    cost_model = PRICED
 
     def name_for(self, problem: Problem) -> str:
         return "join"

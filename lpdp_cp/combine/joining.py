@@ -54,20 +54,19 @@ class Join:
         self.pairs = self._count(self.room, 1)
 
     def narrow(self, pairs: int) -> None:
-        """Keep about that many of the cheapest pairs. The table is then no longer exact."""
-        stride = len(self.spans) // _SAMPLE + 1
+        """Keep about that many of the cheapest pairs, and each row's cheapest.
+
+        The table is then no longer exact. Without the second kind, the rows that remain are so
+        alike that soon none agrees with its neighbours.
+        """
+        full, stride = self.spans.copy(), len(self.spans) // _SAMPLE + 1
         low, high = 0, self.room
-        while high - low > 1 + low // 50:
+        while high - low > 1 + low // 20:
             middle = max(int((max(low, high >> 8) * high) ** 0.5), low + 1)
-            low, high = (
-                (low, middle) if stride * self._count(middle, stride) > pairs else (middle, high)
-            )
-        self.room, self.pairs = high, self._count(high, 1)
-        if self.pairs > 2 * pairs:  # Too many ties.
-            sizes = self.spans[:, 1] - self.spans[:, 0]
-            quota = np.diff(np.cumsum(sizes) * (2 * pairs) // self.pairs, prepend=0)
-            self.spans[:, 1] = self.spans[:, 0] + quota
-            self.pairs = int(quota.sum())
+            too_many = stride * self._count(middle, stride) > pairs
+            low, high = (low, middle) if too_many else (middle, high)
+        share = min(1.0, 2 * pairs / max(self._count(high, 1), 1))  # Ties can leave far too many.
+        self.pairs = pairing.thin_out(self.left, len(self.right.order), full, share, self.spans)
 
     def run(self, offer: Offer | None, team: Team) -> EdgeTable:
         """Make the table. `offer` takes whole solutions, if the block can hold any."""

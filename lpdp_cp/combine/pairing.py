@@ -158,6 +158,23 @@ def find_partners(left: Side, right: Side, room: int, stride: int, spans: Ints) 
     return pairs
 
 
+@kernel
+def thin_out(left: Side, right_rows: int, full: Ints, share: float, spans: Ints) -> int:
+    """Cut `spans` to a share, but leave each row of either side its cheapest partner in `full`."""
+    cheapest, owed, pairs = np.zeros(right_rows + 1, np.int64), 0.0, 0
+    for i in range(len(spans)):
+        rival = cheapest[full[i, 0]] - 1
+        if full[i, 1] > full[i, 0] and (rival < 0 or left.facts[i, COST] < left.facts[rival, COST]):
+            cheapest[full[i, 0]] = i + 1
+    for i in range(len(spans)):
+        owed += share * (spans[i, 1] - spans[i, 0])
+        size = right_rows if cheapest[full[i, 0]] == i + 1 else max(int(owed), 1)
+        owed -= int(owed)
+        spans[i, 0], spans[i, 1] = full[i, 0], min(full[i, 0] + size, full[i, 1])
+        pairs += spans[i, 1] - spans[i, 0]
+    return pairs
+
+
 @subkernel
 def _follow(near: Bytes, i: int, far: Bytes, j: int, edge: int, todo: int) -> tuple[int, int]:
     """Cross a shared edge into `far` and follow the segment to a slot of the parent.

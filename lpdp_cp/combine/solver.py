@@ -1,5 +1,6 @@
 """CP-SAT on the search's budget, with its objective and bounds kept in exact integers."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,9 +9,12 @@ import numpy as np
 from ..budget import OutOfReach
 from ..compiled import Ints
 from ..search import Search
+from ..weights import MOST
 
 # Bounds reach callbacks as floats, which are exact up to here.
 _EXACT = 1 << 53
+_PORTFOLIO = 8
+BYTES_PER_VARIABLE = 3000
 
 
 class Solver:
@@ -27,17 +31,22 @@ class Solver:
         """A weighted sum."""
         return self.cp_model.LinearExpr.weighted_sum(variables, weights.tolist())
 
-    def maximize(self, variables: Sequence[Any], lengths: Ints, least: int | None) -> None:
-        """Look for the greatest length from `least` up to the search's bound."""
+    def maximize(self, variables: Sequence[Any], lengths: Ints) -> None:
+        """Set the objective."""
         self.objective = self.weighted(variables, lengths)
         self.model.maximize(self.objective)
-        if least is not None:
-            self.model.add_linear_constraint(self.objective, least, max(least, self.search.bound))
 
-    def solve(self, on_solution: Callable[[Ints], None], **parameters: Any) -> Ints | None:
-        """Solve to the end, and pass the bounds on. Gives an optimum's values, if there is one.
+    def at_least(self, least: int) -> None:
+        """Look only for lengths from `least` up to the search's bound."""
+        least = max(least, -MOST)
+        self.model.add_linear_constraint(self.objective, least, max(least, self.search.bound))
 
-        It also ends as soon as the search is closed.
+    def solve(
+        self, on_solution: Callable[[Ints], None], seconds: float = np.inf, relaxes: bool = True
+    ) -> None:
+        """Solve until there is a proof, the search is closed, or that many seconds have passed.
+
+        If the model `relaxes` the search's problem, its bounds are passed on.
         """
         search, budget, cp_model = self.search, self.search.budget, self.cp_model
         solver, errors = cp_model.CpSolver(), []
@@ -52,11 +61,11 @@ class Solver:
                     self.stop_search()
 
         def on_bound(bound: float) -> None:
-            if abs(bound) < _EXACT:
-                search.limit(int(np.ceil(bound)))
+            if relaxes and abs(bound) < _EXACT:
+                search.limit(math.ceil(bound))
 
         solver.best_bound_callback = on_bound
-        self._configure(solver.parameters, parameters)
+        self._configure(solver.parameters, seconds)
         budget.check()
         budget.interrupters.append(solver.stop_search)
         try:
@@ -65,28 +74,27 @@ class Solver:
             budget.interrupters.remove(solver.stop_search)
         if errors:
             raise errors[0]
-        if status == cp_model.INFEASIBLE:
+        if relaxes and status == cp_model.INFEASIBLE:
             search.close()
-        elif status == cp_model.OPTIMAL:
-            values = np.array(solver.response_proto.solution)
-            on_solution(values)
+        if relaxes and status == cp_model.OPTIMAL:
             search.limit(solver.value(self.objective))
-            return values
-        elif not search.closed:
+        if not search.closed:
             budget.check()
-            raise OutOfReach(f"CP-SAT gave up: {solver.solution_info() or status.name}")
-        return None
+        if status == cp_model.MODEL_INVALID:
+            raise OutOfReach(f"CP-SAT refused the model: {solver.solution_info()[:80]}")
 
-    def _configure(self, parameters: Any, own: dict[str, Any]) -> None:
+    def _configure(self, parameters: Any, seconds: float) -> None:
         settings = self.search.settings
-        parameters.num_workers = settings.threads
+        parameters.max_time_in_seconds = max(seconds, 0)
         parameters.random_seed = settings.seed % (1 << 31)
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0  # Else lengths that round to one float count as equal.
+        # These models live on their linear programs; presolving and probing only delay those.
         parameters.linearization_level = 2
+        parameters.add_lp_constraints_lazily = False
+        parameters.root_lp_iterations = 1_000_000
         parameters.cp_model_presolve = False
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
-        parameters.num_workers = 1
-        for name, value in own.items():
-            setattr(parameters, name, value)
+        # With fewer workers, CP-SAT's portfolio leaves out the one that uses the whole program.
+        parameters.num_workers = settings.threads if settings.threads >= _PORTFOLIO else 1

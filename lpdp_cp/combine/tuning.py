@@ -49,7 +49,9 @@ def tune(
     first_face = np.searchsorted(seams.table[by_table], np.arange(len(tables) + 1))
     rounds = _rounds(seams.table, len(tables))
     order = np.argsort(rounds, kind="stable")
-    threaded = team.size > 1 and len(seams.entries) > _THREADED_ENTRIES * (1 + rounds.max() / 4)
+    threaded = team.size > 1 and len(seams.entries) > _THREADED_ENTRIES * (
+        1 + rounds.max(initial=0) / 4
+    )
     shares = [_deal(tables, sizes, team)] if threaded else [[tables]]
     if threaded:  # The seams of one round share no table, so any split gives the same prices.
         loads = sizes[seams.table].reshape(-1, 2).sum(axis=1) + np.diff(seams.first_pair)

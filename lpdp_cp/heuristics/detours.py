@@ -83,7 +83,9 @@ def _improved(problem: Problem, walk: _Walk, passes: int, seed: int, flag: Ints)
     if missing():
         walk = lengthen(walk, min(20 * problem.size, 5_000_000 // problem.size + 10), problem.size)
     walk = lengthen(walk, min(passes * problem.size, 250_000 * passes), _REACH)
-    return None if missing() else walk.leaving[walk.following >= 0]
+    entered = np.isin(np.arange(problem.size - problem.passed, problem.size), walk.following)
+    passing = entered.all() and (walk.following[problem.size - problem.passed :] >= 0).all()
+    return walk.leaving[walk.following >= 0] if passing and not missing() else None
 
 
 @subkernel

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..blocks.leaves import Leaves
+from ..blocks.planning import plan_quickly
 from ..budget import OutOfReach
 from ..combine.frontier import Frontier
 from ..compiled import Ints, kernel
@@ -16,8 +17,9 @@ from ..threads import ALONE
 from ..verify import in_order
 from .detours import first_solution, with_detours
 
-_SMALLEST, _LARGEST = 120, 700  # Edges in a window.
+_SMALLEST, _LARGEST = 250, 1200  # Edges in a window.
 _PAIRS = 1500
+_WIDEST = 45
 
 
 class Windows:
@@ -26,7 +28,7 @@ class Windows:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.random = np.random.default_rng(search.settings.seed % (1 << 62))
-        self.size, self.pairs = _SMALLEST, _PAIRS
+        self.size = _SMALLEST
         self.fruitless = 0  # Passes in a row.
         self._centres: list[int] = []
         self._covered = np.zeros(search.problem.size, np.bool_)
@@ -81,11 +83,16 @@ class Windows:
         if found is None or not len(usable):
             return
         contraction = contract(found[0])
-        settings = replace(search.settings, partition=None, seed=centre, quick=True)
+        settings = replace(search.settings, max_boundary=None)
         inner = Search(contraction.problem, settings, search.budget, ALONE, search.best)
         try:
-            if not inner.closed and inner.hierarchy.widest <= 40:
-                Frontier(inner, Leaves(inner)).rush(self.pairs)
+            inner.hierarchy = plan_quickly(inner.problem, centre, search.budget)
+            if not inner.closed and inner.hierarchy.widest <= _WIDEST:
+                frontier = Frontier(inner, Leaves(inner))
+                frontier.grow(_PAIRS)
+                if not frontier.exhausted:
+                    frontier.price()
+                    frontier.dive(_PAIRS)
         except OutOfReach:
             search.budget.resume()
         if inner.edges is not None:

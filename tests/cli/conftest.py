@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pytest
 from lpdp_cp.cli.app import run
 
-from lpdp_cp import compiled, generate
+from lpdp_cp import generate
 
 FILES = {
     # A square 1-2-3-4 with the diagonal 1-3, a dead end 5 behind 4, and 6 on its own.
@@ -39,12 +39,6 @@ class Outcome(NamedTuple):
         assert (self.code, self.out, self.err.count("\n")) == (2, "", 1), self
         assert self.err.startswith("lpdp-cp: error: ")
         return self.err
-
-
-@pytest.fixture(scope="session", autouse=True)
-def kernels():
-    """Otherwise whichever test came first would find the note on compiling in its output."""
-    compiled.warm_up()
 
 
 @pytest.fixture(autouse=True)
