@@ -100,7 +100,7 @@ def _score(
         )
         done[v] = 1
         score = (best[v, _VISITS] + bends * second[0], first[1] + bends * second[1])
-        if (source == FREE or v == source) and score > record:  # noqa: SIM109
+        if (source == FREE or v == source) and score > record:
             record, top, other = score, v, second[2] if bends else -1
     return record[0], top, other
 

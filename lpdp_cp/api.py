@@ -110,7 +110,7 @@ def solve(
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
     _compile(on_progress)
     with ExitStack() as stack:
-        prover = prove
+        prover: Callable[[Search], None] = prove
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.slicing import cluster_prover
 
@@ -257,7 +257,7 @@ def block_numbers(
         chain = piece.expand(np.array([edge]))
         numbers[question.problem.tails[chain]] = numbers[question.problem.heads[chain]] = own[tail]
     numbers[piece.vertices[reduced.vertices]] = own
-    return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0)}
+    return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0).tolist()}
 
 
 def _unstarted(piece: Piece, settings: Settings) -> Search:

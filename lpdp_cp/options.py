@@ -31,7 +31,9 @@ def checked_settings(
 
 def checked_budget(time_limit: Any, memory_limit: Any) -> Budget:
     """A budget whose clock starts now."""
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
+    if time_limit is not None and not (
+        isinstance(time_limit, numbers.Real) and float(time_limit) >= 0
+    ):
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
     seconds = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
     return Budget(

@@ -13,7 +13,7 @@ from .compiled import Ints
 from .errors import InputError
 from .network import Network
 from .problem import FREE, Problem
-from .reductions import pieces
+from .reductions import find_pieces
 from .verify import in_order, path_length
 from .weights import Scaled, checked_weights, scale, total
 
@@ -68,7 +68,7 @@ class Question:
         ends = (FREE, FREE) if cycle else (first, last)
         problem = Problem(tails, heads, tails, required, *ends, bool(cycle), network.directed)
         # Weights come last, so that those of useless edges cannot coarsen the others.
-        usable, labels = pieces(problem.only(edges)) if len(edges) else (edges, edges)
+        usable, labels = find_pieces(problem.only(edges)) if len(edges) else (edges, edges)
         edges = edges[usable]
         if len(edges) < len(weights):
             weights = [weights[edge] for edge in edges.tolist()]
@@ -94,7 +94,7 @@ class Question:
     def in_user_units(self, length: int, like: Any) -> Any:
         """A scaled length, in the type of `like`. A float is never below the exact value."""
         value = self.scaled.value(length)
-        if isinstance(like, Fraction) or value.denominator == 1 and not isinstance(like, float):
+        if isinstance(like, Fraction) or (value.denominator == 1 and not isinstance(like, float)):
             return value if isinstance(like, Fraction) else int(value)
         nearest = float(value)
         if Fraction(Decimal(repr(nearest))) < value:

@@ -1,6 +1,5 @@
 """The state of the search on one reduced problem: its best solution and its best bound."""
 
-import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ NO_SOLUTION = -(1 << 61)
 
 @dataclass(frozen=True)
 class Settings:
-    """How to solve. The last three fields are for tests, which force blocks small."""
+    """How to solve. The fields after `seed` are for tests, which force blocks small."""
 
     backend: str = "auto"
     partition: str | None = None
@@ -31,6 +30,7 @@ class Settings:
     seed: int = 0
     leaf_size: int = 12
     first_pairs: int = 3000  # Joins this cheap are made before there are any prices.
+    ranked: bool = True  # Off, `dfs` prunes nothing at all.
     heuristics: bool = True  # Off, the exact search has to find every path itself.
 
 

@@ -45,7 +45,7 @@ def sorted_order(keys: Ints) -> Ints:
         return order
     bits = min(11, 64 - leading_zeros(len(keys)))
     spare, counts = np.empty(len(keys), np.int64), np.empty(1 << bits, np.int64)
-    shift = np.int64(0)
+    shift = 0
     while shift < 63 and varying >> shift:
         if varying >> shift & 1:
             _radix_pass(keys, order, spare, counts, shift)

@@ -170,5 +170,5 @@ def wide_case(seed, kind=None):
     question = random_question(r, graph) | {"avoid": []}
     if question.get("source") == question.get("target") or "source" not in question:
         question.pop("target", None)
-    optimum = run(graph, Settings("dfs", heuristics=False), **question).length
+    optimum = run(graph, Settings("dfs", ranked=False, heuristics=False), **question).length
     return r, graph, question, optimum

@@ -51,7 +51,7 @@ def stopped_results(graph, settings, how, **question):
 @pytest.mark.parametrize("question", [{"source": 0, "target": 35}, {}, {"cycle": True}])
 def test_wherever_a_solve_stops_the_optimum_lies_between_length_and_bound(backend, how, question):
     graph = brute.holey_grid(random.Random(7), 6, 6, "wide")
-    graph.add_weighted_edges_from((36 + v, 36 + (v + 1) % 5, 420) for v in range(5))
+    graph.add_weighted_edges_from((36 + v, 36 + (v + 1) % 5, 300) for v in range(5))
     optimum = brute.run(graph, Settings("dfs"), **question).length
     settings = Settings(backend, leaf_size=3, first_pairs=30)
     results = list(stopped_results(graph, settings, how, **question))

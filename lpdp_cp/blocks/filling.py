@@ -1,6 +1,7 @@
 """Filling a block's table by the exhaustive search: a leaf from its edges, others from halves."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..budget import Budget, OutOfReach
 from ..compiled import Flags, Ints, kernel, subkernel
 from ..problem import Adjacency, Problem
 from .hierarchy import Hierarchy, Roles
+from .ranking import representative_rows
 from .segments import (
     BOTH,
     CLIQUE,
@@ -53,6 +55,14 @@ _NO_HALVES = Halves(_NOTHING, _NOTHING, _NOTHING, _NOTHING)
 _LEAF = -1
 
 
+class _Graph(NamedTuple):
+    around: Adjacency
+    weights: Ints
+    required: Flags
+    ends: Ints  # 1 where the path may end, and 2 where it must.
+    places: Ints
+
+
 class Filler:
     """Fills the tables of one hierarchy. Whole solutions met on the way go to `offer`."""
 
@@ -61,27 +71,36 @@ class Filler:
     ) -> None:
         self.problem, self.hierarchy, self.budget, self.offer = problem, hierarchy, budget, offer
         self.roles = Roles.of(problem, hierarchy)
-        self._ends = problem.may_end.astype(np.int64)
-        self._ends[problem.fixed_ends] = 2
+        ends = problem.may_end.astype(np.int64)
+        ends[problem.fixed_ends] = 2
+        self._graph = _Graph(
+            problem.around, problem.weights, problem.required, ends, hierarchy.places
+        )
 
     def leaf(self, block: int) -> Table:
         """Search the block's own vertices and edges."""
         vertices = self.hierarchy.vertices(block)
-        return self._fill(block, vertices, np.full(len(vertices), _LEAF), ())
+        return self._fill(block, vertices, np.full(len(vertices), _LEAF), (), False)
 
-    def combine(self, block: int, left: Table, right: Table) -> Table:
-        """Search the auxiliary graph of the block's halves."""
+    def combine(self, block: int, left: Table, right: Table, ranked: bool = False) -> Table:
+        """Search the auxiliary graph of the block's halves. If `ranked`, prune the rows by rank."""
         vertices = np.concatenate([left.boundary, right.boundary])
         sides = np.repeat([0, 1], [len(left.boundary), len(right.boundary)])
-        return self._fill(block, vertices, sides, (left, right))
+        return self._fill(block, vertices, sides, (left, right), ranked)
 
-    def _fill(self, block: int, vertices: Ints, sides: Ints, below: tuple[Table, ...]) -> Table:
+    def _fill(
+        self, block: int, vertices: Ints, sides: Ints, below: tuple[Table, ...], ranked: bool
+    ) -> Table:
         problem, hierarchy = self.problem, self.hierarchy
         start, most_ends = hierarchy.starts[block], int(self.roles.most_ends[block])
         nodes, edges, numbers, boundary, required, forced, virtual = _level(
-            *(problem.around, problem.weights, problem.required, self._ends),
-            *(hierarchy.places, start, start + hierarchy.sizes[block]),
-            *(vertices, sides, bool(below), most_ends),
+            self._graph,
+            start,
+            start + hierarchy.sizes[block],
+            vertices,
+            sides,
+            bool(below),
+            most_ends,
         )
         if len(boundary) > MOST_BOUNDARY or len(edges) > MOST_EDGES:
             raise OutOfReach(
@@ -94,6 +113,9 @@ class Filler:
         if below:
             halves = Halves(*map(self._index, below), *(table.rows for table in below))
         rows, whole = self._search(level, halves, len(boundary))
+        if ranked:
+            self.budget.reserve(2 * rows.nbytes)
+            rows = rows[representative_rows(rows)]
 
         def trail(rows: Ints) -> Trail:
             steps = [
@@ -171,11 +193,7 @@ def _link(nodes: Ints, edges: Ints, edge: int, a: int, b: int, weight: int) -> i
 
 @kernel
 def _level(
-    graph: Adjacency,
-    weights: Ints,
-    must_visit: Flags,
-    ends: Ints,
-    places: Ints,
+    whole: _Graph,
     start: int,
     stop: int,
     vertices: Ints,
@@ -183,10 +201,8 @@ def _level(
     has_halves: bool,
     most_ends: int,
 ) -> tuple[Ints, Ints, Ints, Ints, int, int, int]:
-    """The graph to search for the block at `start:stop`, with the virtual nodes first.
-
-    `ends` is 1 where the path may end and 2 where it must.
-    """
+    """The graph to search for the block at `start:stop`, with the virtual nodes first."""
+    graph, weights, must_visit, ends, places = whole
     virtuals = (most_ends > 0) * (1 + has_halves)
     nodes = np.zeros((virtuals + len(vertices), NODE_COLUMNS), np.int64)
     names, boundary = np.zeros(len(nodes), np.int64), np.zeros(len(vertices), np.int64)
@@ -208,9 +224,9 @@ def _level(
         names[node], nodes[node, HALF], nodes[node, HALF_SLOT] = v, sides[i], half_slot
     edges = np.zeros((len(nodes) * len(nodes), 3), np.int64)
     numbers = np.zeros(len(edges), np.int64)
-    count = required = forced = virtual = np.int64(0)
+    count = required = forced = virtual = 0
     if virtuals == 2:
-        virtual, count = _link(nodes, edges, count, virtuals - 2, virtuals - 1, count), count + 1
+        virtual, count = _link(nodes, edges, count, 0, 1, 0), count + 1
     for a in range(len(nodes)):
         for b in range(len(nodes) * has_halves):
             nodes[a, CLIQUE] |= (nodes[a, HALF] == nodes[b, HALF]) << b
@@ -218,7 +234,7 @@ def _level(
         v = names[a]
         required |= (must_visit[v] and not has_halves) << a
         if virtuals == 1 and ends[v]:
-            bit = _link(nodes, edges, count, virtuals - 1, a, numbers[count])
+            bit = _link(nodes, edges, count, 0, a, 0)
             virtual, forced, count = virtual | bit, forced | bit * (ends[v] == 2), count + 1
         for slot in range(graph.starts[v], graph.starts[v + 1]):
             for b in range(virtuals, a):

@@ -41,7 +41,8 @@ def split_tree(clusters: Clusters, recipe: Recipe, seed: int, budget: Budget) ->
     graph = adjacency(len(clusters.nodes), clusters.tails, clusters.heads)
     parts = np.zeros(len(clusters.nodes), np.int64)
     local = np.full(len(parts), -1)
-    todo, splits = [np.arange(len(parts))], []
+    todo = [np.arange(len(parts))]
+    splits: list[tuple[int, int]] = []  # A part, and the part that was split off it.
     while todo:
         members = todo.pop()
         if len(members) > recipe.small:

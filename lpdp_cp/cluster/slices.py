@@ -24,7 +24,7 @@ _MOST_FIXED = 14
 
 @dataclass(frozen=True)
 class Job:
-    """What all slices of a problem share. `children` is its hierarchy's, if it has a use for one."""
+    """What all slices of a problem share. `children` is its hierarchy's, if it needs one."""
 
     problem: Problem
     settings: Settings

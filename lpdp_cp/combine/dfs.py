@@ -8,12 +8,12 @@ from ..blocks.table import Table
 from ..problem import Problem
 from ..search import Search
 
-# Above this estimated cost the proof takes seconds at least, so a good path comes first.
-_SLOW = 3e7
+_SECONDS_PER_COST = 1e-7
+_QUICK = 0.5
 
 
 class Dfs:
-    """Fills every block's whole table, with no pruning."""
+    """Fills every block's table without prices or bounds; only rank thins the rows."""
 
     takes_directed = False
     cost_model = EXHAUSTIVE
@@ -24,12 +24,14 @@ class Dfs:
     def combine(self, search: Search, leaves: Mapping[int, Table]) -> None:
         hierarchy, tables = search.hierarchy, dict(leaves)
         search.hand_over("dfs", len(tables), sum(len(table.rows) for table in tables.values()))
-        if hierarchy.cost > _SLOW:
-            search.improve(min(hierarchy.cost / _SLOW / 4, search.budget.seconds_left / 2))
+        expected = hierarchy.cost * _SECONDS_PER_COST
+        if expected > _QUICK:  # The search finds no path until its end, so look for one first.
+            search.improve(min(expected / 8, search.budget.seconds_left / 2))
         filler = Filler(search.problem, hierarchy, search.budget, search.offer_lazily)
 
         def fill(block: int) -> bool:
-            tables[block] = filler.combine(block, *map(tables.pop, hierarchy.halves(block)))
+            left, right = map(tables.pop, hierarchy.halves(block))
+            tables[block] = filler.combine(block, left, right, search.settings.ranked)
             return True
 
         if not search.closed:

@@ -67,8 +67,8 @@ class Frontier:
         A beam also cuts costlier joins down to that, but only one on each way up: after it the
         prices are too stale to choose by.
         """
-        search, narrowed = self.search, set()
-        self.waiting = {}
+        search, self.waiting = self.search, {}
+        narrowed: set[int] = set()
 
         def combine(block: int) -> bool:
             search.budget.check()

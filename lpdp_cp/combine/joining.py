@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..blocks.filling import Offer
+from ..blocks.ranking import representatives
 from ..blocks.table import NO_LENGTH, SEALED, Trail
 from ..budget import Budget, OutOfReach
 from ..compiled import Bytes, Ints
@@ -12,7 +13,6 @@ from ..problem import Problem
 from ..threads import Team
 from . import pairing
 from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED, Side
-from .ranking import representatives
 from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows
 
 # Pairs in one task. Tasks do not depend on the number of threads, so neither does any table.
@@ -81,8 +81,9 @@ class Join:
             self.budget.reserve(sum(m.nbytes + 2 * o.nbytes for m, o in parts))
             mates, out = (np.concatenate(column) for column in zip(*parts, strict=True))
         del parts
-        columns = (out[:, column].copy() for column in (USED, TOTAL, TOTAL_SLACK))
-        return EdgeTable(self.ports, Rows(mates, *columns, np.arange(len(out))), self._trail(out))
+        used, lengths, slack = (out[:, column].copy() for column in (USED, TOTAL, TOTAL_SLACK))
+        rows = Rows(mates, used, lengths, slack, np.arange(len(out)))
+        return EdgeTable(self.ports, rows, self._trail(out))
 
     def _count(self, room: int, stride: int) -> int:
         return pairing.find_partners(self.left, self.right, room, stride, self.spans)

@@ -183,11 +183,11 @@ def _follow(near: Bytes, i: int, far: Bytes, j: int, edge: int, todo: int) -> tu
     """
     while todo >> edge & 1:
         todo ^= 1 << edge
-        goal = np.int64(far[j, edge])
+        goal = far[j, edge]
         if goal < _SHARED:
             return goal, todo
         todo ^= 1 << goal - _SHARED
-        edge = np.int64(near[i, goal - _SHARED])
+        edge = near[i, goal - _SHARED]
         if edge < _SHARED:
             return edge, todo
         edge -= _SHARED
@@ -266,7 +266,7 @@ def pair_up(
     places, mask = np.empty(size, np.int32), 63
     for place in range(mask + 1):
         places[place] = -1
-    count, first, group = np.int64(0), np.int64(0), start
+    count, first, group = 0, 0, start
     for i in range(start, stop):
         if left.order[i] != left.order[group]:
             first, group = count, i
@@ -293,7 +293,7 @@ def pair_up(
                 count += 1
             elif length <= out[places[place], TOTAL]:
                 continue
-            _write(out, np.int64(places[place]), left, i, right, j)
+            _write(out, places[place], left, i, right, j)
             if 3 * (count - first) > mask and mask + 1 < size:
                 mask = 2 * mask + 1
                 for place in range(mask + 1):

@@ -172,7 +172,7 @@ def _settle(seams: Seams, prices: Ints, weights: Ints, values: Ints) -> tuple[In
     """
     faces, tops = len(seams.table), np.zeros(len(seams.first_row) - 1, np.int64)
     for face in range(faces):
-        _cover(seams, face, prices, weights, np.int64(1), prices)
+        _cover(seams, face, prices, weights, 1, prices)
         first, start = seams.first_state[face], seams.first_row[seams.table[face]]
         for state in range(first, seams.first_state[face + 1]):
             prices[state] = max(prices[state], weights[state] // 2 - _DEAREST)
@@ -196,7 +196,7 @@ def _settle(seams: Seams, prices: Ints, weights: Ints, values: Ints) -> tuple[In
     for state in range(len(prices)):
         weights[state] -= prices[state]
     for face in range(faces):
-        _cover(seams, face, asking, weights, np.int64(-1), demands)
+        _cover(seams, face, asking, weights, -1, demands)
     return tops, demands
 
 

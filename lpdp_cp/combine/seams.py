@@ -67,7 +67,7 @@ def find_seams(
     return Seams(rows, table, ports, first_state, first_entry, entries, masks, first_pair, pairs)
 
 
-def _running(counts: Ints) -> Ints:
+def _running(counts: Ints) -> Array:
     return np.concatenate([[0], np.cumsum(counts)])
 
 
@@ -90,7 +90,7 @@ def _faces(tables: Sequence[EdgeTable], longest: int) -> tuple[Ints, Ints, Ints]
     place = np.arange(len(sides)) - np.searchsorted(seam, seam)
     shape = (2 * cuts.sum(), place.max(initial=0) + 1)
     face_table, face_slots = np.zeros(shape[0], np.int64), np.zeros(shape, np.int64)
-    face_ports, face = np.full(shape, -1), 2 * seam[:, None] + [0, 1]
+    face_ports, face = np.full(shape, -1), np.column_stack([2 * seam, 2 * seam + 1])
     face_table[face] = owner[sides]
     face_slots[face, place[:, None]], face_ports[face, place[:, None]] = slot[sides], ports[sides]
     return face_table, face_slots, face_ports

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..blocks.hierarchy import Hierarchy
+from ..blocks.ranking import representatives
 from ..blocks.table import (
     FIRST_PORT,
     HIGH,
@@ -17,7 +18,6 @@ from ..blocks.table import (
 from ..budget import OutOfReach
 from ..compiled import Bytes, Ints, kernel, subkernel
 from ..problem import Adjacency, Problem
-from .ranking import representatives
 from .rows import MOST_PORTS, EdgeTable, Rows, row_bytes
 
 

@@ -33,8 +33,8 @@ def splice(
     ends = np.concatenate([problem.tails[cycles], problem.heads[cycles]])
     order, exits = np.argsort(ends, kind="stable"), np.full((problem.size, 2), -1)
     exits[ends[order[::2]]] = np.tile(cycles, 2)[order].reshape(-1, 2)
-    blank = (np.full(problem.size + 1, -1) for _ in range(3))
-    tour = _Tour(*blank, exits, problem.tails + problem.heads)  # type: ignore[call-arg]
+    vertices, edges, places = (np.full(problem.size + 1, -1) for _ in range(3))
+    tour = _Tour(vertices, edges, places, exits, problem.tails + problem.heads)
     steps = _STEPS_PER_VERTEX * problem.size
     graph, weights, total = problem.around, problem.weights, problem.length(cycles)
     return _splice(graph, weights, locked, tour, first, total, spare, steps, seed % (1 << 62), flag)
@@ -81,7 +81,7 @@ def _splice(
     flag: Ints,
 ) -> Ints:
     best, opened = np.empty(len(tour.edges), np.int64), tour.exits[first, dice & 1]
-    size, length = _append(tour, np.int64(0), first, opened, opened, weights)
+    size, length = _append(tour, 0, first, opened, opened, weights)
     record, best_size, lost = length + weights[opened], size, 0
     for i in range(size):
         best[i] = tour.edges[i]

@@ -11,7 +11,7 @@ from ..budget import OutOfReach
 from ..combine.frontier import Frontier
 from ..compiled import Ints, kernel
 from ..problem import Adjacency, Problem
-from ..reductions import contract, heaviest_edges, pieces
+from ..reductions import contract, find_pieces, heaviest_edges
 from ..search import NO_SOLUTION, Search
 from ..threads import ALONE
 from ..verify import in_order
@@ -77,7 +77,7 @@ class Windows:
         ball = _ball(problem.around, centre, self.size)
         self._covered[ball[: 2 * len(ball) // 3 + 1]] = True
         window, stands_for = _window(problem, ball, search.edges)
-        usable = pieces(window)[0]
+        usable = find_pieces(window)[0]
         usable = usable[heaviest_edges(window.only(usable))]
         found = window.on_edges(window.tails[usable], window.heads[usable], window.weights[usable])
         if found is None or not len(usable):

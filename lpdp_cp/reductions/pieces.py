@@ -20,7 +20,7 @@ def heaviest_edges(problem: Problem) -> Ints:
     return edges
 
 
-def pieces(problem: Problem) -> tuple[Ints, Ints]:
+def find_pieces(problem: Problem) -> tuple[Ints, Ints]:
     """The edges that a solution could use, and for each the number of its piece.
 
     Every solution lies within one piece. Weights play no part.

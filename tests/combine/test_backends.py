@@ -41,9 +41,9 @@ def test_paths_across_grids_equal_brute_force(backend, leaf_size, seed):
     expect(graph, run(graph, settings, source=0, target=15), longest(graph, 0, 15))
 
 
-@pytest.mark.parametrize("backend", ["join", "cpsat"])
+@pytest.mark.parametrize("backend", ["dfs", "join", "cpsat"])
 @seeds(60)
-def test_pruning_backends_equal_the_unpruned_one_on_wide_graphs(backend, seed):
+def test_pruned_searches_equal_the_unpruned_one_on_wide_graphs(backend, seed):
     r, graph, question, optimum = brute.wide_case(seed)
     settings = small_blocks(r, backend, max_boundary=None, first_pairs=r.choice([20, 200]))
     expect(graph, run(graph, settings, **question), optimum, **question)

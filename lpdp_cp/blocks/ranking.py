@@ -8,12 +8,13 @@ completes one of them too. So a heaviest basis keeps an optimum.
 
 import numpy as np
 
-from ..blocks.table import LOOSE
 from ..compiled import Bytes, Ints, count_bits, kernel, lowest_bit, subkernel
 from ..sorting import sorted_order
+from .table import HIGH, LENGTH, LOOSE, LOW, SLOTS_PER_WORD, mate_of
 
 # With this many slots a vector still fits one word.
 _MOST_SLOTS = 14
+_TABLE_SLOTS = 2 * SLOTS_PER_WORD
 _PAIRINGS = 135_135  # The ways to pair that many: 13 * 11 * 9 * 7 * 5 * 3.
 # Vectors by number of pairs and pairing, 0 until first needed. Threads that race write the same.
 _VECTORS = np.zeros((_MOST_SLOTS // 2 + 1, _PAIRINGS), np.int64)
@@ -21,7 +22,26 @@ _VECTORS = np.zeros((_MOST_SLOTS // 2 + 1, _PAIRINGS), np.int64)
 
 def representatives(mates: Bytes, used: Ints, lengths: Ints) -> Ints:
     """The rows worth keeping: those with the same slots together, the longest of them first."""
-    return _heaviest_bases(mates, used, lengths, sorted_order(used), _VECTORS)
+    return _heaviest_bases(mates, used, lengths, sorted_order(used), -1 << LOOSE, _VECTORS)
+
+
+def representative_rows(rows: Ints) -> Ints:
+    """The same for the rows of a `Table`, where the excluded vertices must be the same too."""
+    mates, kinds = _unpack(rows)
+    paired = (1 << _TABLE_SLOTS) - (1 << LOOSE)
+    lengths = rows[:, LENGTH].copy()
+    return _heaviest_bases(mates, kinds, lengths, sorted_order(kinds), paired, _VECTORS)
+
+
+@kernel
+def _unpack(rows: Ints) -> tuple[Bytes, Ints]:
+    """Each row's mates, and as bits its paired slots, then its excluded ones."""
+    mates, kinds = np.empty((len(rows), _TABLE_SLOTS), np.uint8), np.zeros(len(rows), np.int64)
+    for row in range(len(rows)):
+        for slot in range(_TABLE_SLOTS):
+            mate = mates[row, slot] = mate_of(rows[row, LOW], rows[row, HIGH], slot)
+            kinds[row] |= (mate > 0) << slot + _TABLE_SLOTS * (mate == slot)
+    return mates, kinds
 
 
 @subkernel
@@ -29,7 +49,7 @@ def _pairing_number(mates: Bytes, row: int, slots: int) -> int:
     """A pairing's place among all pairings of the same slots."""
     number = 0
     while slots:
-        mate = np.int64(mates[row, lowest_bit(slots)])
+        mate = mates[row, lowest_bit(slots)]
         slots &= slots - 1
         number = number * count_bits(slots) + count_bits(slots & (1 << mate) - 1)
         slots ^= 1 << mate
@@ -45,7 +65,7 @@ def _closings(mates: Bytes, row: int, slots: int) -> int:
     """
     size, inside, rest = count_bits(slots), 0, slots
     for i in range(size):
-        inside |= count_bits(slots & (1 << np.int64(mates[row, lowest_bit(rest)])) - 1) << 4 * i
+        inside |= count_bits(slots & (1 << mates[row, lowest_bit(rest)]) - 1) << 4 * i
         rest &= rest - 1
     vector = 0
     for choice in range(1 << size // 2 - 1):
@@ -78,14 +98,16 @@ def _longest_first(order: Ints, start: int, stop: int, lengths: Ints) -> None:
 
 
 @kernel
-def _heaviest_bases(mates: Bytes, used: Ints, lengths: Ints, order: Ints, vectors: Ints) -> Ints:
+def _heaviest_bases(
+    mates: Bytes, used: Ints, lengths: Ints, order: Ints, paired: int, vectors: Ints
+) -> Ints:
     basis, kept, stop = np.empty(64, np.int64), 0, 0
     while stop < len(order):
         start = stop
         while stop < len(order) and used[order[stop]] == used[order[start]]:
             stop += 1
         _longest_first(order, start, stop, lengths)
-        slots = used[order[start]] >> LOOSE << LOOSE
+        slots = used[order[start]] & paired
         pairs, pivots = count_bits(slots) // 2, 0
         for i in range(start, stop):
             row = order[i]
