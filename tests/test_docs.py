@@ -1,0 +1,159 @@
+"""The README, docs/api.md and docs/how-it-works.md say what the code does."""
+
+import dataclasses
+import doctest
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from lpdp_cp.cli.app import run
+
+import lpdp_cp
+from lpdp_cp.blocks.hierarchy import Hierarchy
+from lpdp_cp.blocks.leaves import Leaves
+from lpdp_cp.blocks.table import LENGTH, LOOSE
+from lpdp_cp.budget import Budget
+from lpdp_cp.combine import BACKENDS
+from lpdp_cp.combine.circuit import Circuit
+from lpdp_cp.combine.spreading import spread
+from lpdp_cp.network import Network
+from lpdp_cp.question import Question
+from lpdp_cp.search import NO_SOLUTION, Search, Settings
+from lpdp_cp.threads import ALONE
+from tests import brute
+
+ROOT = Path(__file__).parents[1]
+README, API, METHOD, MAKEFILE = (
+    (ROOT / name).read_text(encoding="utf-8")
+    for name in ("README.md", "docs/api.md", "docs/how-it-works.md", "Makefile")
+)
+TINY = {"sa": 1, "sb": 2, "ab": 4, "ac": 3, "bd": 6, "cd": 5, "ct": 2, "dt": 1}
+NAMES = "sabdct"
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+def cells(page, columns):
+    """The rows of the tables with that many columns."""
+    rows = [line.split("|")[1:-1] for line in page.splitlines() if line.startswith("|")]
+    return [[cell.strip(" `") for cell in row] for row in rows if len(row) == columns]
+
+
+@pytest.fixture(autouse=True)
+def _elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def tiny():
+    """The search on the page's graph, with the page's two blocks."""
+    graph = nx.Graph()
+    graph.add_nodes_from(NAMES)
+    graph.add_weighted_edges_from((*ends, weight) for ends, weight in TINY.items())
+    problem = Question.ask(Network.from_networkx(graph), "s", "t", False, (), ()).problem
+    search = Search(problem, Settings(), Budget(), ALONE, NO_SOLUTION)
+    tree = np.array([[0, 1], [6, 2], [7, 3], [4, 5], [8, 9]])
+    search.hierarchy = Hierarchy.of(problem.around, tree)
+    return search
+
+
+def test_the_demo_and_then_the_readmes_examples_solve_the_pictured_maze(capsys):
+    Path("build").mkdir()
+    for line in re.findall(r"\$\(BIN\)/lpdp-cp (.*)", MAKEFILE):
+        assert run(shlex.split(line)) == 0
+    table = capsys.readouterr().out
+    assert re.findall(r"(\w+) +optimal +466 ", table) == ["dfs", "cpsat"]
+
+    [code], [session] = examples(README, "python"), examples(README, "console")
+    line, shown = session.removeprefix("$ lpdp-cp ").split("\n", 1)
+    exec(code, {})
+    from_python = capsys.readouterr().out
+    assert run(shlex.split(line)) == 0
+    for printed in from_python, capsys.readouterr().out:
+        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+    assert Path("build/maze.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_readme_names_every_make_target_and_no_other():
+    named = set(re.findall(r"(?m)(?:^|`)make (\w+)", README))
+    assert named == set(re.findall(r"(?m)^(\w+):", MAKEFILE))
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/how-it-works.md"])
+def test_links_lead_to_files_and_headings(name):
+    page = ROOT / name
+    links = re.findall(r'(?:\]\(|src=")(?!https:)([^)"#]*)#?([^)"]*)', page.read_text("utf-8"))
+    assert links
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_examples_print_what_the_page_shows():
+    test = doctest.DocTestParser().get_doctest("".join(examples(API, "pycon")), {}, "api", None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS, verbose=False).run(test)
+    assert (outcome.failed, outcome.attempted) == (0, API.count(">>> "))
+
+
+def test_the_api_page_names_every_export_argument_field_and_status():
+    names = {*lpdp_cp.__all__, *lpdp_cp.Status, *lpdp_cp.solve(nx.petersen_graph()).stats}
+    for function in lpdp_cp.solve, lpdp_cp.compare, lpdp_cp.read, lpdp_cp.plot:
+        names |= inspect.signature(function).parameters.keys()
+    for kind in lpdp_cp.Result, lpdp_cp.Progress:
+        names |= {field.name for field in dataclasses.fields(kind)}
+    in_code = " ".join(re.findall(r"`([^`]+)`", re.sub(r"(?s)```.*?```", "", API)))
+    assert names - set(re.findall(r"\w+", in_code)) == set()
+
+
+def test_the_tiny_graphs_tables_have_the_rows_shown(tiny):
+    found = []
+    for block, table in Leaves(tiny).items():
+        members = " ".join(NAMES[v] for v in sorted(tiny.hierarchy.vertices(block)))
+        slots = ["", "end", *(NAMES[v] for v in table.boundary)]
+        for row in range(len(table.rows)):
+            mates = list(enumerate(table.decode(row)))[LOOSE:]
+            pairs = " ".join(f"{slots[a]}-{slots[b]}" for a, b in mates if a < b)
+            excluded = " ".join(slots[a] for a, b in mates if a == b)
+            found.append([members, pairs, excluded, str(table.rows[row, LENGTH])])
+    assert sorted(found) == sorted(row[:4] for row in cells(METHOD, 5)[2:])
+
+
+def test_the_tiny_graphs_model_has_the_cut_edges_and_the_optimum_shown(tiny):
+    problem = tiny.problem
+    tables = {b: spread(problem, tiny.hierarchy, b, leaf) for b, leaf in Leaves(tiny).items()}
+    circuit = Circuit(tiny, tables, 0)
+    circuit.solve()
+    assert sorted(problem.weights[list(circuit.edges)]) == [1, 3, 5]
+    assert {NAMES[u] for u, _, _ in circuit.arcs if u != circuit.virtual} == set("adct")
+    taken = {NAMES[problem.tails[e]] + NAMES[problem.heads[e]] for e in tiny.edges}
+    assert (tiny.closed, taken) == (True, {"sa", "ab", "bd", "dc", "ct"})
+    assert f"11 + 5 + 2 = {tiny.best}." in METHOD
+
+
+def test_the_map_has_every_folder_of_the_package():
+    shown = {ROOT / path for path, _ in cells(METHOD, 2) if path.endswith("/")}
+    assert all(folder.is_dir() for folder in shown)
+    assert {file.parent for file in ROOT.glob("lpdp_cp/**/__init__.py")} <= shown
+
+
+def test_the_example_backend_equals_brute_force(monkeypatch):
+    [code], scope = examples(METHOD, "python"), {}
+    exec(code, scope)
+    monkeypatch.setitem(BACKENDS, "serial", scope["Serial"]())
+    rows = 0
+    for seed in range(40):
+        r, graph, question = brute.case(seed)
+        result = brute.run(graph, brute.small_blocks(r, "serial"), **question)
+        brute.expect(graph, result, brute.longest(graph, **question), **question)
+        rows += result.stats["rows"]
+    assert rows > 0
+    assert lpdp_cp.solve(nx.petersen_graph(), 0, 1, backend="serial").backend == "serial"
