@@ -130,7 +130,6 @@ def _picture_kind(file: str) -> str:
 
 def _write_picture(file: str, problem: Problem, result: Result, colour_blocks: bool) -> None:
     from lpdp_cp.api import block_numbers
-
     from lpdp_cp.pictures.drawing import draw, figure_bytes
 
     blocks = block_numbers(**problem.keywords("via", "avoid")) if colour_blocks else {}

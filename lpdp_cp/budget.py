@@ -1,5 +1,6 @@
 """What a solve may spend, the flag that stops it, and where it has got to."""
 
+import copy
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -40,6 +41,7 @@ class Budget:
         self.stage_seconds: dict[str, float] = {}
         self.blocks_done = self.blocks_total = 0
         self.interrupters: list[Callable[[], object]] = []  # For searches that poll no flag.
+        self._obstacle: OutOfReach | None = None
         self._detailed = True
         self._began = self._stage_began = time.perf_counter()
 
@@ -67,10 +69,19 @@ class Budget:
 
     def check(self) -> None:
         """Raise if the work in hand must be given up."""
+        self.check_stop()
+        if self.flag[0]:
+            raise copy.copy(self._obstacle) or self._out_of_memory()
+
+    def check_stop(self) -> None:
+        """Raise only if the whole solve must end."""
         if self.stop_reason:
             raise Stopped(self.stop_reason)
-        if self.flag[0]:
-            raise self._out_of_memory()
+
+    def abandon(self, obstacle: OutOfReach) -> OutOfReach:
+        """Make the other threads give up the work in hand too. Gives the error to raise."""
+        self._obstacle, self.flag[0] = copy.copy(obstacle), 1  # A copy has no traceback to keep.
+        return obstacle
 
     def checking(self, items: Iterable[T]) -> Iterator[T]:
         """The items of a long loop, with a `check` before each."""
@@ -79,8 +90,8 @@ class Budget:
             yield item
 
     def resume(self) -> None:
-        """Lower the flag after the work that ran out of memory has been dropped."""
-        self.flag[0] = 0
+        """Lower the flag once every thread has dropped the work that was given up."""
+        self._obstacle, self.flag[0] = None, 0
         if self.stop_reason:
             self.flag[0] = 1
 
@@ -91,7 +102,7 @@ class Budget:
     def reserve(self, size: float) -> None:
         """Refuse an allocation that would pass the memory limit. Small ones are not worth it."""
         if size > 1 << 22 and size > self.headroom():
-            raise self._out_of_memory()
+            raise self.abandon(self._out_of_memory())
 
     @contextmanager
     def timing(self, stage: str, detailed: bool = True) -> Iterator[None]:

@@ -26,7 +26,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 # Files whose compiled functions are called from other files. Numba's cache does not notice a
 # change to those, so their content is made part of every kernel's name.
-_SHARED = ("compiled.py", "sorting.py", "blocks/table.py", "combine/rows.py")
+_SHARED = ("compiled.py", "sorting.py", "blocks/table.py", "combine/rows.py", "combine/seams.py")
 _SALT = hashlib.sha1(b"".join((_PACKAGE / name).read_bytes() for name in _SHARED)).hexdigest()[:8]
 _compiling = threading.Lock()
 _warm = threading.Event()

@@ -14,6 +14,7 @@ from .compiled import Ints
 from .heuristics.detours import first_solution
 from .heuristics.windows import Windows
 from .machine import memory_in_use
+from .problem import Problem
 from .question import Question
 from .reductions import Contraction, contract, heaviest_edges
 from .result import Progress, Result, Status
@@ -40,17 +41,30 @@ class Piece:
 
 
 def reduced_pieces(question: Question) -> Iterator[Piece]:
-    """The pieces, those with the most weight first."""
+    """The pieces, the most promising first."""
     problem = question.problem
     edges = heaviest_edges(problem)
     edges = edges[np.argsort(question.pieces[edges], kind="stable")]
     starts = np.flatnonzero(np.diff(question.pieces[edges], prepend=-1))
-    weights = np.add.reduceat(np.maximum(problem.weights[edges], 0), starts)
+    weights = _quick_bounds(problem.only(edges), starts)
     order, stops = np.argsort(-weights, kind="stable"), [*starts[1:].tolist(), len(edges)]
     for i, later in zip(order.tolist(), [*weights[order[1:]].tolist(), NO_SOLUTION], strict=False):
         own = edges[starts[i] : stops[i]]
         if found := problem.on_edges(problem.tails[own], problem.heads[own], problem.weights[own]):
             yield Piece(contract(found[0]), own, found[1], later)
+
+
+def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
+    """For each run of edges, their weight, or the heaviest for each step that its vertices allow."""
+    weights = np.maximum(problem.weights, 0)
+    sums = np.add.reduceat(weights, starts)
+    if len(starts) < 2:
+        return sums
+    run = np.searchsorted(starts, np.arange(len(weights)), "right") - 1
+    visits = np.unique([run * problem.size + problem.tails, run * problem.size + problem.heads])
+    steps = np.bincount(visits // problem.size) - (not problem.cycle)
+    heaviest = np.maximum.reduceat(weights, starts)
+    return np.where(heaviest <= sums // steps, heaviest * steps, sums)
 
 
 def begin(search: Search) -> None:
@@ -179,6 +193,7 @@ class Solve:
                 self.stats |= search.stats
             if piece.later <= self._best[0]:
                 break
+            self.budget.check_stop()
         self._open = (unproved, None, None)
 
     def _search(self, search: Search) -> None:
@@ -186,6 +201,7 @@ class Solve:
             self.prover(search)
         except (OutOfReach, MemoryError) as error:
             self.gave_up = str(error) if isinstance(error, OutOfReach) else "memory ran out"
+        self.budget.resume()
         if not search.closed:  # Outside the handler, whose traceback holds the tables.
             timed = self.budget.time_limit is not None and self._open[0] <= search.best
             Windows(search).run(until_stalled=not timed)

@@ -19,6 +19,9 @@ from .network import Network
 MOST = 1 << 58
 # Weights that must be rounded anyway stay within what a float holds exactly.
 _MOST_ROUNDED = 1 << 52
+# Exact arithmetic is slow: it is not tried on more long floats, or past such a denominator.
+_MOST_FRACTIONS = 50_000
+_MOST_DENOMINATOR_BITS = 1200
 
 
 def checked_weights(network: Network) -> Sequence[Any]:
@@ -83,18 +86,32 @@ def scale(weights: Sequence[Any]) -> Scaled:
     if kinds <= {int} and sum(map(abs, weights)) <= MOST:
         return _lowest_terms(np.array(weights, np.int64), Fraction(1))
     if kinds <= {float} or (kinds == {int, float} and _floats_hold(weights)):
-        return _scale_floats(np.array(weights, np.float64))
+        scaled = _scale_floats(np.array(weights, np.float64))
+        if scaled.rounded and len(weights) <= _MOST_FRACTIONS:
+            return _scale_exactly([exact(weight) for weight in weights]) or scaled
+        return scaled
     values = [weight if isinstance(weight, int) else exact(weight) for weight in weights]
-    denominator = math.lcm(*{value.denominator for value in values})
+    if found := _scale_exactly(values):
+        return found
+    largest = Fraction(max(map(abs, values)))
+    size = largest * Fraction(sum(float(abs(value) / largest) for value in values))
+    unit = Fraction(2) ** (size.numerator.bit_length() - size.denominator.bit_length() + 1)
+    unit /= _MOST_ROUNDED
+    return Scaled(np.array([math.ceil(value / unit) for value in values], np.int64), unit, True)
+
+
+def _scale_exactly(values: Sequence[Fraction | int]) -> Scaled | None:
+    denominator = 1
+    for other in {value.denominator for value in values}:
+        denominator = math.lcm(denominator, other)
+        if denominator.bit_length() > _MOST_DENOMINATOR_BITS:
+            return None
     integers = [int(value * denominator) for value in values]
-    size, divisor = sum(map(abs, integers)), math.gcd(*integers) or 1
-    rounded = size > MOST * divisor
-    if rounded and (shrunk := _shrink_giant(integers, Fraction(1, denominator))):
-        return shrunk
-    if rounded:
-        divisor = 1 << (size // _MOST_ROUNDED).bit_length()
-    integers = [-(-value // divisor) for value in integers]
-    return Scaled(np.array(integers, np.int64), Fraction(divisor, denominator), rounded)
+    divisor = math.gcd(*integers) or 1
+    integers, unit = [value // divisor for value in integers], Fraction(divisor, denominator)
+    if sum(map(abs, integers)) <= MOST:
+        return Scaled(np.array(integers, np.int64), unit)
+    return _shrink_giant(integers, unit)
 
 
 def _shrink_giant(integers: list[int], unit: Fraction) -> Scaled | None:

@@ -10,6 +10,7 @@ import pytest
 import lpdp_cp
 from lpdp_cp import machine
 from lpdp_cp.budget import Budget, Stopped
+from lpdp_cp.heuristics.windows import Windows
 from lpdp_cp.pipeline import Solve
 from lpdp_cp.search import Settings
 from tests import brute
@@ -71,6 +72,27 @@ def test_models_of_single_vertices_stop_with_true_bounds(directed):
     results = list(stopped_results(graph, Settings("cpsat"), "after", source=0, target=1))
     assert len(results) > 10
     assert all(result.length <= optimum <= result.upper_bound for result in results)
+
+
+def test_a_stop_is_heard_between_pieces_that_need_no_search():
+    graph = nx.disjoint_union_all([nx.cycle_graph(4)] * 50)
+    nx.set_edge_attributes(graph, {(v, v + 1): 2 for v in range(0, 200, 4)}, "weight")
+    budget = Budget()
+    solve = Solve(brute.ask(graph), Settings(), budget, lambda search: search.close())
+    budget.stop("at once")
+    with pytest.raises(Stopped):
+        solve.run()
+    assert solve.stats["vertices"] == 4
+
+
+def test_a_memory_alarm_while_the_path_improves_does_not_end_the_solve(monkeypatch):
+    def alarmed(windows, centre):
+        windows.search.budget.flag[0] = 1
+
+    monkeypatch.setattr(Windows, "_solve_around", alarmed)
+    graph = brute.holey_grid(random.Random(7), 6, 6, "wide")
+    result = brute.run(graph, Settings("join"), Countdown(1, "memory"), source=0, target=35)
+    assert result.status == "feasible"
 
 
 @pytest.fixture(scope="module")

@@ -35,6 +35,8 @@ def square(*weights):
         ((2**63, 2**63 + 1, 2**63, 2**63), 2**64 + 1),
         ((1e300, 1e300, 1.5e300, 1e299), 2e300),
         ((5e-324, 5e-324, 0.0, 0.0), 1e-323),
+        ((4e15 + 2, 0.0, 4e15 + 1, 0.0), 4e15 + 2),
+        ((1000.0000002, 0.0, 1e9, -1e9 + 1000.0000001), 1000.0000002),
         ((-1, -2, -2, -2), -3),
     ],
 )
@@ -80,6 +82,13 @@ def test_integers_that_must_be_rounded_are_never_called_optimal_wrongly(seed):
     result = lpdp_cp.solve(graph)
     assert result.length <= brute.longest(graph) <= result.upper_bound
     assert (result.status, "64-bit" in result.stats["stopped"]) == ("feasible", True)
+
+
+def test_fractions_with_no_workable_denominator_keep_a_true_bound():
+    graph = nx.Graph((v, v + 1, {"weight": Fraction(1, v)}) for v in range(1, 2000))
+    result = lpdp_cp.solve(graph)
+    assert sum(Fraction(1, v) for v in range(1, 2000)) == result.length < result.upper_bound
+    assert result.gap < 1e-9
 
 
 def test_a_useless_huge_weight_does_not_coarsen_the_others():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..budget import Budget, OutOfReach
-from ..compiled import Flags, Ints, kernel, subkernel
+from ..compiled import Flags, Ints, is_raised, kernel, subkernel
 from ..problem import Adjacency, Problem
 from .hierarchy import Hierarchy, Roles
 from .ranking import representative_rows
@@ -103,10 +103,8 @@ class Filler:
             most_ends,
         )
         if len(boundary) > MOST_BOUNDARY or len(edges) > MOST_EDGES:
-            raise OutOfReach(
-                f"a block with {len(boundary)} boundary vertices and {len(edges)} edges to search"
-                " is too wide for a table"
-            )
+            size = f"{len(boundary)} boundary vertices and {len(edges)} edges to search"
+            raise self.budget.abandon(OutOfReach(f"a block with {size} is too wide for a table"))
         closing_ends = -1 if not self.roles.complete[block] else 0 if problem.cycle else 2
         level = Level(nodes, edges, required, forced, virtual, most_ends, closing_ends)
         halves = _NO_HALVES
@@ -143,7 +141,7 @@ class Filler:
         while True:
             self.budget.reserve(8 * (ROW + 1) * places)
             index = rehashed(np.empty((0, ROW + 1), np.int64), places)
-            if _index_rows(table.rows, FIRST_PORT + len(table.boundary), index):
+            if _index_rows(table.rows, FIRST_PORT + len(table.boundary), index, self.budget.flag):
                 return index
             self.budget.check()
             places *= 4
@@ -155,8 +153,8 @@ class Filler:
 
 
 @kernel
-def _index_rows(rows: Ints, slots: int, index: Ints) -> bool:
-    """Fill an empty index; False if it is too small."""
+def _index_rows(rows: Ints, slots: int, index: Ints, flag: Ints) -> bool:
+    """Fill an empty index; False if it is too small, or the flag is raised."""
     stack, count = np.empty((slots * slots + 2, 2), np.int64), 0
     for row in range(len(rows)):
         stack[0, 0], stack[0, 1] = rows[row, LOW], rows[row, HIGH]
@@ -168,7 +166,7 @@ def _index_rows(rows: Ints, slots: int, index: Ints) -> bool:
             place = place_of(index, low, high)
             if index[place, LOW] < 0:
                 count += 1
-                if 4 * count > 3 * len(index):
+                if 4 * count > 3 * len(index) or is_raised(flag):
                     return False
                 index[place, LOW], index[place, HIGH], index[place, ROW] = low, high, -1
                 for slot in range(LOOSE, slots * (1 - (low & 1))):

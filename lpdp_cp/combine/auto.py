@@ -50,7 +50,7 @@ class Auto:
             course, began = min(courses, key=lambda c: c.spent), search.budget.seconds
             try:
                 course.step(2 * max(c.spent for c in courses) if len(courses) > 1 else float("inf"))
-            except OutOfReach:
+            except (OutOfReach, MemoryError):
                 courses.remove(course)
                 if not courses:
                     raise

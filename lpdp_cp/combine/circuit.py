@@ -112,7 +112,7 @@ class Circuit:
             if v == problem.target or (problem.target == FREE and v != problem.source):
                 self._add_link(v, self.virtual, True)
         nodes = {v for arc in self.arcs for v in arc[:2]}
-        if self.sealed or self.virtual in nodes:  # A sealed row holds the virtual vertex itself.
+        if not problem.cycle:  # A sealed row holds the virtual vertex itself.
             skipped = model.new_bool_var("")
             model.add_exactly_one([*self.sealed, ~skipped])
             self.arcs.append((self.virtual, self.virtual, skipped))

@@ -22,7 +22,7 @@ from .solver import BYTES_PER_VARIABLE, Solver
 _SPLICES = 6
 _QUICK = 0.3  # Seconds.
 _MANY_EDGES = 1500
-_MOST_FLOW_EDGES = 150_000  # The flow solver cannot be interrupted.
+_MOST_FLOW_EDGES = 70_000  # The flow solver holds the GIL, so it must end well within a second.
 
 
 def closed_up(problem: Problem) -> tuple[Problem, Flags]:

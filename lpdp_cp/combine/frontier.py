@@ -9,6 +9,7 @@ from ..blocks.hierarchy import Roles
 from ..blocks.table import Table
 from ..compiled import Flags, Ints
 from ..search import NO_SOLUTION, Search
+from ..threads import ALONE
 from .joining import Join
 from .prices import Cooling, Pricer
 from .rows import ENDLESS, MOST_PORTS, EdgeTable
@@ -18,6 +19,8 @@ _EDGE_COOLING = Cooling(seam_length=1, hot=0.5, cold=0.02, stages=6, sweeps=4)
 _PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
 # A beam stays warm, so that it favours the rows that leave it many ways on.
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
+
+_THREADED_ROWS = 100_000
 
 
 class Frontier:
@@ -86,7 +89,7 @@ class Frontier:
             if join.pairs > pairs:
                 join.narrow(pairs)
             offer = search.offer_lazily if self.roles.complete[block] else None
-            self.tables[block] = join.run(offer, search.team)
+            self.tables[block] = join.run(offer)
             for half in halves:
                 del self.tables[half]
                 self._costs.pop(half, None)
@@ -117,14 +120,19 @@ class Frontier:
     def prune(self, most_rows: int | None = None) -> None:
         """Drop the rows that lose too much; in a beam, all but `most_rows` of each table."""
         room = self.room
-        for block, loss in self._losses.items():
+
+        def thin(block: int) -> None:
+            loss, table = self._losses[block], self.tables[block]
             kept = np.flatnonzero(loss <= room)
             if most_rows and len(kept) > most_rows:
-                kept = np.sort(np.argpartition(loss, most_rows)[:most_rows])
+                kept = kept[np.sort(np.argpartition(loss[kept], most_rows)[:most_rows])]
             if len(kept) < len(loss):
-                table = self.tables[block]
+                self.search.budget.reserve(len(kept) * (50 + len(table.ports)))
                 self.tables[block] = EdgeTable(table.ports, table.rows.take(kept), table.trail)
                 self._losses[block], self._costs[block] = loss[kept], self._costs[block][kept]
+
+        team = self.search.team if self.rows > _THREADED_ROWS else ALONE
+        team.map(thin, sorted(self._losses, key=lambda block: -len(self.tables[block])))
 
     def dive(self, pairs: int) -> None:
         """Take a copy of the priced frontier to the root in a beam, for a good solution.
@@ -149,7 +157,9 @@ class Frontier:
         left, right, search = self.tables[a], self.tables[b], self.search
         costs = self._costs.get(a, left.rows.slack), self._costs.get(b, right.rows.slack)
         most_ends = int(self.roles.most_ends[block])
-        return Join(search.problem, (left, right), costs, self.room, most_ends, search.budget)
+        return Join(
+            search.problem, (left, right), costs, self.room, most_ends, search.budget, search.team
+        )
 
     def _blocks(self) -> Ints:
         blocks = np.array(list(self.tables))

@@ -1,6 +1,6 @@
 """Joining the tables of a block's halves into the block's own."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ..blocks.table import NO_LENGTH, SEALED, Trail
 from ..budget import Budget, OutOfReach
 from ..compiled import Bytes, Ints
 from ..problem import Problem
-from ..threads import Team
+from ..threads import ALONE, Team
 from . import pairing
 from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED, Side
-from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows
+from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, row_words
 
 # Pairs in one task. Tasks do not depend on the number of threads, so neither does any table.
 _TASK = 150_000
@@ -34,6 +34,7 @@ class Join:
         room: int,
         most_ends: int,
         budget: Budget,
+        team: Team,
     ) -> None:
         self.halves, self.room, self.budget = halves, min(room, ENDLESS), budget
         self.closing = 0 if problem.cycle else 1 << SEALED
@@ -43,13 +44,28 @@ class Join:
             widest = max(len(self.ports), len(left.ports), len(right.ports))
             raise OutOfReach(f"a block with {widest} cut edges is too wide for a table")
         cases = pairing.end_cases(left.rows.used, right.rows.used, most_ends)
-        row_size = 130 + len(self.ports) + len(self.shared)
-        budget.reserve((len(left) + len(right)) * cases.bit_count() * row_size)
-        common = problem.weights[self.shared], len(self.ports), cases
-        self.left, self.right = (
-            Side(*pairing.line_up(half.rows, cost, self.room, to, *common, half is left))
-            for half, cost, to in zip(halves, costs, slots, strict=True)
-        )
+        rows = len(left) + len(right)
+        budget.reserve(rows * cases.bit_count() * (120 + len(self.ports) + len(self.shared)))
+        self.team, self._slots, self._weights = team, slots, problem.weights[self.shared]
+        self._helpers = team if rows > _TASK // 4 else ALONE
+
+        def line_up(i: int) -> Side:
+            arguments = (
+                halves[i].rows,
+                costs[i],
+                self.room,
+                slots[i],
+                len(self.shared),
+                cases,
+                not i,
+            )
+            facts, order = pairing.line_up(*arguments)
+            settled = np.zeros((len(order), row_words(len(self.ports))), np.int64)
+            return Side(
+                facts, settled, np.empty((len(order), len(self.shared) + 1), np.uint8), order
+            )
+
+        self.left, self.right = self._helpers.map(line_up, (0, 1))
         self.spans = np.empty((len(self.left.order), 2), np.int64)
         self.pairs = self._count(self.room, 1)
 
@@ -68,25 +84,62 @@ class Join:
         share = min(1.0, 2 * pairs / max(self._count(high, 1), 1))  # Ties can leave far too many.
         self.pairs = pairing.thin_out(self.left, len(self.right.order), full, share, self.spans)
 
-    def run(self, offer: Offer | None, team: Team) -> EdgeTable:
+    def run(self, offer: Offer | None) -> EdgeTable:
         """Make the table. `offer` takes whole solutions, if the block can hold any."""
-        tasks = team.map(self._pair_up, self._tasks())
+        self._rewrite()
+        tasks = self.team.map(self._pair_up, self._tasks())
         parts = [part for parts, _ in tasks for part in parts]
         whole = max((whole for _, whole in tasks), key=lambda row: row[0, TOTAL])
         del tasks
         if offer and whole[0, TOTAL] > NO_LENGTH:
-            offer(int(whole[0, TOTAL]), lambda: self._trail(whole).rebuild(0))
-        mates, out = parts[0]
-        if len(parts) > 1:
-            self.budget.reserve(sum(m.nbytes + 2 * o.nbytes for m, o in parts))
-            mates, out = (np.concatenate(column) for column in zip(*parts, strict=True))
-        del parts
-        used, lengths, slack = (out[:, column].copy() for column in (USED, TOTAL, TOTAL_SLACK))
-        rows = Rows(mates, used, lengths, slack, np.arange(len(out)))
-        return EdgeTable(self.ports, rows, self._trail(out))
+            offer(int(whole[0, TOTAL]), lambda: self._rebuild(whole))
+        return self._gather(parts)
+
+    def _gather(self, parts: list[tuple[Bytes, Ints]]) -> EdgeTable:
+        """Lay the tasks' rows end to end, dropping each task's as soon as they are copied."""
+        starts = [0, *accumulate(len(out) for _, out in parts)]
+        size, width = starts[-1], 8 * self.left.settled.shape[1]
+        self.budget.reserve(size * (width + 48))
+        used, lengths, slack, origins = (np.empty(size, np.int64) for _ in range(4))
+        rows, trail = (
+            Rows(np.empty((size, width), np.uint8), used, lengths, slack, origins),
+            self._blank_trail(size),
+        )
+
+        def copy(i: int) -> None:
+            (mates, out), span = parts[i], slice(starts[i], starts[i + 1])
+            parts[i] = mates[:0].copy(), out[:0].copy()
+            rows.mates[span], origins[span] = mates, np.arange(span.start, span.stop)
+            used[span], lengths[span], slack[span] = (
+                out[:, USED],
+                out[:, TOTAL],
+                out[:, TOTAL_SLACK],
+            )
+            self._write_trail(trail, span, out)
+
+        self.team.map(copy, range(len(parts)))
+        return EdgeTable(self.ports, rows, trail)
 
     def _count(self, room: int, stride: int) -> int:
         return pairing.find_partners(self.left, self.right, room, stride, self.spans)
+
+    def _rewrite(self) -> None:
+        """Put the rows that have partners in the parent's terms."""
+        sides = self.left, self.right
+        lefts, rights = needed = [np.zeros(len(side.order), np.bool_) for side in sides]
+        pairing.mark_paired(self.spans, lefts, rights)
+        weights = self._weights, np.zeros_like(self._weights)
+
+        def rewrite(task: tuple[int, int]) -> None:
+            i, start = task
+            stop = min(start + _TASK // 4, len(needed[i]))
+            pairing.rewrite(
+                sides[i], self.halves[i].rows, self._slots[i], weights[i], needed[i], start, stop
+            )
+
+        self._helpers.map(
+            rewrite, [(i, at) for i in (0, 1) for at in range(0, len(needed[i]), _TASK // 4)]
+        )
 
     def _tasks(self) -> list[tuple[int, int, int]]:
         """Ranges of left rows that split no group, and their numbers of pairs."""
@@ -120,10 +173,18 @@ class Join:
                 return parts, whole
             start, size = reached, size * (4 if reached == start else 1)
 
-    def _trail(self, out: Ints) -> Trail:
-        steps = tuple(
-            (half.trail, half.rows.origins[out[:, column]].astype(np.int32))
-            for half, column in zip(self.halves, (LEFT, RIGHT), strict=True)
-        )
+    def _rebuild(self, whole: Ints) -> Ints:
+        trail = self._blank_trail(1)
+        self._write_trail(trail, slice(1), whole)
+        return trail.rebuild(0)
+
+    def _blank_trail(self, size: int) -> Trail:
+        """Trails last as long as the solve, so they take the smallest types that will do."""
+        steps = tuple((half.trail, np.empty(size, np.int32)) for half in self.halves)
         kind = np.min_scalar_type((1 << len(self.shared)) - 1)
-        return Trail(self.shared, out[:, TAKEN].astype(kind), steps)
+        return Trail(self.shared, np.empty(size, kind), steps)
+
+    def _write_trail(self, trail: Trail, span: slice, out: Ints) -> None:
+        trail.taken[span] = out[:, TAKEN]
+        for (_, rows), half, column in zip(trail.halves, self.halves, (LEFT, RIGHT), strict=True):
+            rows[span] = half.rows.origins[out[:, column]]

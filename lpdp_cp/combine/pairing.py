@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..blocks.table import FIRST_PORT, LOOSE, SEALED
-from ..compiled import Array, Bytes, Ints, is_raised, kernel, lowest_bit, scramble, subkernel
+from ..compiled import Array, Bytes, Flags, Ints, is_raised, kernel, lowest_bit, scramble, subkernel
 from ..sorting import first_at_least, sorted_order
-from .rows import END_BITS, RANK_BITS, Rows, ends_of, row_bytes, slack_rank
+from .rows import END_BITS, RANK_BITS, Rows, ends_of, slack_rank
 
 # A slot of a half leads to a slot of the parent, or to `_SHARED` plus a shared edge's number.
 _SHARED = 64
@@ -83,16 +83,15 @@ def _fits(case: int, ends: int, is_left: bool) -> bool:
 
 @kernel
 def line_up(
-    rows: Rows, costs: Ints, room: int, to: Ints, weights: Ints, ports: int, cases: int, left: bool
-) -> tuple[Ints, Ints, Bytes, Ints]:
-    """Make a `Side` of the rows that cost at most `room`; `weights` are the shared edges'.
+    rows: Rows, costs: Ints, room: int, to: Ints, shared: int, cases: int, left: bool
+) -> tuple[Ints, Ints]:
+    """The `facts` up to `COST`, and the `order`, of a `Side` of the rows that fit the room.
 
     Left rows are sorted by the parent's slots that they use, so that each group of them makes
     rows that no other group does. Right rows are sorted by key, then by cost.
     """
-    shared, count = len(weights), 0
-    most = len(costs) * ((cases & 1) + (cases >> 1 & 1) + (cases >> 2))
-    entries, keys = np.empty(most, np.int64), np.empty(most, np.int64)
+    most, count = len(costs) * ((cases & 1) + (cases >> 1 & 1) + (cases >> 2)), 0
+    entries, ranks = np.empty((most, 2), np.int64), np.empty(most, np.int64)
     seen, key, outer = -1, 0, 0
     for row in range(len(costs)):
         if costs[row] > room:
@@ -106,34 +105,59 @@ def line_up(
                 outer |= (goal < _SHARED) << (goal & 63)
         for case in range(3):
             if cases >> case & 1 and _fits(case, ends_of(seen), left):
-                entries[count] = row << 2 | case
-                rank = (case << shared | key) << RANK_BITS | slack_rank(costs[row])
-                keys[count] = outer if left else rank
+                entries[count, ROW], entries[count, KEY] = row, case << shared | key
+                ranks[count] = (
+                    outer if left else entries[count, KEY] << RANK_BITS | slack_rank(costs[row])
+                )
                 count += 1
-    order = sorted_order(keys[:count])
-    facts, sorted_keys = np.empty((count, _COLUMNS), np.int64), np.empty(count, np.int64)
-    settled = np.zeros((count, row_bytes(ports)), np.uint8)
-    across = np.empty((count, shared + 1), np.uint8)
+    order = sorted_order(ranks[:count])
+    facts = np.empty((count, _COLUMNS), np.int64)
     for i in range(count):
-        row, case = entries[order[i]] >> 2, entries[order[i]] & 3
-        to[LOOSE] = _SHARED + shared if case == _ONE_EACH else LOOSE
-        outer = settled[i, SEALED] = rows.used[row] & 1 | (case == _ONE_EACH)
-        rest, key, exits, length = rows.used[row] & ~1, 0, 0, rows.lengths[row]
+        facts[i, ROW], facts[i, KEY] = entries[order[i], ROW], entries[order[i], KEY]
+        facts[i, COST], order[i] = costs[facts[i, ROW]], ranks[order[i]]
+    return facts, order
+
+
+@kernel
+def rewrite(
+    side: Side, rows: Rows, to: Ints, weights: Ints, needed: Flags, start: int, stop: int
+) -> None:
+    """Fill in the rest of a side's `needed` rows. Their shared edges add `weights`."""
+    facts, across, settled, shared = (
+        side.facts,
+        side.across,
+        side.settled.view(np.uint8),
+        len(weights),
+    )
+    for i in range(start, stop):
+        if not needed[i]:
+            continue
+        row, linked = facts[i, ROW], facts[i, KEY] >> shared == _ONE_EACH
+        loose = _SHARED + shared if linked else LOOSE
+        outer = settled[i, SEALED] = rows.used[row] & 1 | linked
+        rest, exits, length = rows.used[row] & ~1, 0, rows.lengths[row]
         while rest:
             slot, rest = lowest_bit(rest), rest & rest - 1
-            near, far = to[slot], to[rows.mates[row, slot]]
+            mate = rows.mates[row, slot]
+            near, far = loose if slot == LOOSE else to[slot], loose if mate == LOOSE else to[mate]
             if near >= _SHARED:
                 across[i, near - _SHARED] = far
-                key |= 1 << near - _SHARED
                 exits |= (far < _SHARED) << near - _SHARED
-                length += weights[near - _SHARED] if left and slot != LOOSE else 0
+                length += weights[near - _SHARED] if slot != LOOSE else 0
             else:
                 outer |= 1 << near
                 settled[i, near] = far if far < _SHARED else 0
-        facts[i, ROW], facts[i, KEY], facts[i, COST] = row, case << shared + 1 | key, costs[row]
         facts[i, SLACK], facts[i, LENGTH] = rows.slack[row], length
-        facts[i, OUTER], facts[i, EXITS], sorted_keys[i] = outer, exits, keys[order[i]]
-    return facts, settled.view(np.int64), across, sorted_keys
+        facts[i, OUTER], facts[i, EXITS] = outer, exits
+
+
+@kernel
+def mark_paired(spans: Ints, lefts: Flags, rights: Flags) -> None:
+    """Mark the rows of either side that are in some pair."""
+    for i in range(len(spans)):
+        lefts[i], j = spans[i, 1] > spans[i, 0], spans[i, 1] - 1
+        while j >= spans[i, 0] and not rights[j]:  # Spans that overlap start together.
+            rights[j], j = True, j - 1
 
 
 @kernel
@@ -142,10 +166,9 @@ def find_partners(left: Side, right: Side, room: int, stride: int, spans: Ints) 
 
     Gives the number of such pairs.
     """
-    shared, pairs = left.across.shape[1] - 1, 0
+    pairs = 0
     for i in range(0, len(left.facts), stride):
-        key, spare = left.facts[i, KEY], room - left.facts[i, COST]
-        key = (key >> shared + 1 << shared | key & (1 << shared) - 1) << RANK_BITS
+        key, spare = left.facts[i, KEY] << RANK_BITS, room - left.facts[i, COST]
         start = stop = 0
         if spare >= 0:
             start = first_at_least(right.order, stop, len(right.order), key)
@@ -257,7 +280,7 @@ def pair_up(
     Gives the number of rows, and the left row at which `out` ran full, or `stop`. A single cycle
     that leaves just the slots `closing` used is a whole solution: the best goes last in `out`.
     """
-    words, edges = mates.view(np.int64), (1 << left.across.shape[1]) - 1
+    words, shared = mates.view(np.int64), left.across.shape[1] - 1
     whole, size = len(out) - 1, 64
     while size < 2 * whole:
         size *= 2
@@ -272,7 +295,8 @@ def pair_up(
             first, group = count, i
         if is_raised(flag) or count + spans[i, 1] - spans[i, 0] >= whole:
             return first, group
-        spare, key = room - left.facts[i, COST], left.facts[i, KEY] & edges
+        spare, key = room - left.facts[i, COST], left.facts[i, KEY]
+        key = key & (1 << shared) - 1 | (key >> shared == _ONE_EACH) << shared
         for j in range(spans[i, 0], spans[i, 1]):
             if right.facts[j, COST] > spare:
                 continue

@@ -17,6 +17,8 @@ and a row has at most 60 prices, each within 2^54 of the weight of its own edges
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +29,8 @@ from ..compiled import Floats, Ints, kernel, subkernel
 from ..problem import Problem
 from ..threads import Team
 from .rows import ENDLESS, EdgeTable
-from .seams import Seams, find_seams
-from .tuning import Market, tune
+from .seams import START, STOP, TABLE, Seams, entry_of, find_seams, share_out
+from .tuning import Market, tune, value_rows
 
 _PRECISION = 50
 _DEAREST = 1 << 54
@@ -88,35 +90,49 @@ class Pricer:
         weights = self._by_state(seams, np.repeat(self.problem.weights * self.scale, 2))
         prices = self._integers(market.prices - market.weights / 2) + weights // 2
         end_price = int(self._integers(np.array(self.end_price or 0.0)))
-        slack = np.concatenate([table.rows.lengths for table in tables]) * self.scale
-        slack -= end_price * market.ends
-        del market
-        tops, demands = _settle(seams, prices, weights, slack)
+        slack, loss, cost = (np.empty(len(market.ends), np.int64) for _ in range(3))
+        tops, lots, team = (
+            np.empty(len(seams.chunks), np.int64),
+            share_out(seams, self.team),
+            self.team,
+        )
+        _cover_weights(seams, prices, weights)
+        team.map(
+            partial(value_rows, seams, market, self.scale, end_price, prices, slack, tops), lots
+        )
+        tops = np.maximum.reduceat(tops, seams.first_chunk[:-1])
+        asking = np.full(len(prices), 2 * ENDLESS)
+        faces = np.array_split(seams.faces, len(lots))
+        team.map(partial(_least_slack, seams, tops, slack, asking), faces)
+        demands = _demands(seams, asking + prices, weights - prices)
+        alone, together = (_divided(seams, demands, s) for s in _shares(seams.table, siblings))
+        team.map(partial(_charge_rows, seams, tops, alone, together, slack, loss, cost), lots)
         self.budget.check()
-        loss, cost = slack.copy(), slack.copy()
-        _add_demands(seams, demands, *_shares(seams.table, siblings), loss, cost)
-        columns = (np.split(column, seams.first_row[1:-1]) for column in (slack, loss, cost))
+        spans = list(pairwise(seams.first_row.tolist()))
+        columns = ([column[a:b] for a, b in spans] for column in (slack, loss, cost))
         return Appraisal(sum(tops.tolist()) + 2 * end_price, *columns)
 
     def _tuned(
         self, tables: Sequence[EdgeTable], holds: Ints, cooling: Cooling
     ) -> tuple[Seams, Market]:
-        problem, budget = self.problem, self.budget
-        budget.reserve(sum(len(table) * (64 + len(table.ports)) for table in tables))
-        seams = find_seams(tables, cooling.seam_length, holds, problem.required_count, self.team)
-        used = np.concatenate([table.rows.used for table in tables])
+        problem, budget, team = self.problem, self.budget, self.team
+        budget.reserve(sum(len(table) * (48 + len(table.ports)) for table in tables))
+        seams = find_seams(tables, cooling.seam_length, holds, problem.required_count, team)
+        budget.check()
+        ends = np.zeros(seams.first_row[-1], np.uint8)
+        if problem.free_ends:
+            used = np.concatenate(
+                [table.rows.used for table in tables], dtype=np.uint8, casting="unsafe"
+            )
+            ends = 2 * (used >> SEALED & 1) + (used >> LOOSE & 1)
         market = Market(
-            np.concatenate([table.rows.lengths for table in tables], dtype=np.float64),
-            2 * (used >> SEALED & 1) + (used >> LOOSE & 1),
-            np.empty(len(used)),
+            np.concatenate([table.rows.lengths for table in tables]),
+            ends,
             self._by_state(seams, self.earnings),
             self._by_state(seams, np.repeat(problem.weights.astype(np.float64), 2)),
-            *(np.empty(len(seams.masks)) for _ in range(2)),
         )
         heats = (self.unit * np.geomspace(cooling.hot, cooling.cold, cooling.stages)).tolist()
-        self.end_price = tune(
-            seams, market, self.end_price, heats, cooling.sweeps, budget, self.team
-        )
+        self.end_price = tune(seams, market, self.end_price, heats, cooling.sweeps, budget, team)
         return seams, market
 
     def _integers(self, prices: Floats) -> Ints:
@@ -150,66 +166,76 @@ def _shares(table: Ints, siblings: Ints) -> tuple[Ints, Ints]:
     return repeats(table), np.where((start <= other) & (other < stop), 0, repeats(couple))
 
 
+def _divided(seams: Seams, demands: Ints, shares: Ints) -> Ints:
+    """Each state's share of its demand, rounded down. An endless demand stays endless."""
+    shares = np.repeat(shares, np.diff(seams.first_state))
+    return np.where(demands >= ENDLESS, ENDLESS, demands // np.maximum(shares, 1)) * (shares > 0)
+
+
 @subkernel
-def _cover(seams: Seams, face: int, others: Ints, weights: Ints, sign: int, out: Ints) -> None:
-    """For each state of a face, `sign` times the most of `weights - others` among its partners."""
+def _most_uncovered(seams: Seams, face: int, weights: Ints, others: Ints, out: Ints) -> None:
+    """For each state of a face, the most of its `weights` less the `others` of a partner."""
     own, far = seams.first_state[face], seams.first_state[face ^ 1]
     for state in range(own, seams.first_state[face + 1]):
         out[state] = -ENDLESS
     for pair in range(seams.first_pair[face >> 1], seams.first_pair[(face >> 1) + 1]):
         a, b = own + seams.pairs[pair, face & 1], far + seams.pairs[pair, 1 - (face & 1)]
         out[a] = max(out[a], weights[a] - others[b])
-    for state in range(own, seams.first_state[face + 1]):
-        out[state] *= sign
 
 
 @kernel
-def _settle(seams: Seams, prices: Ints, weights: Ints, values: Ints) -> tuple[Ints, Ints]:
-    """Make the prices cover the weights, and turn the rows' values into their slack.
-
-    Gives each table's best value, and each state's *demand*: the least slack and excess price
-    with which the table across the seam can agree with it.
-    """
-    faces, tops = len(seams.table), np.zeros(len(seams.first_row) - 1, np.int64)
-    for face in range(faces):
-        _cover(seams, face, prices, weights, 1, prices)
-        first, start = seams.first_state[face], seams.first_row[seams.table[face]]
-        for state in range(first, seams.first_state[face + 1]):
-            prices[state] = max(prices[state], weights[state] // 2 - _DEAREST)
-        for row in range(seams.first_entry[face + 1] - seams.first_entry[face]):
-            values[start + row] += prices[first + seams.entries[seams.first_entry[face] + row]]
-    for table in range(len(tops)):
-        rows = values[seams.first_row[table] : seams.first_row[table + 1]]
-        tops[table] = -2 * ENDLESS
-        for value in rows:
-            tops[table] = max(tops[table], value)
-        for row in range(len(rows)):
-            rows[row] = min(tops[table] - rows[row], ENDLESS)
-    asking, demands = np.empty(len(prices), np.int64), np.empty(len(prices), np.int64)
-    for face in range(faces):
-        first, start = seams.first_state[face], seams.first_row[seams.table[face]]
-        for state in range(first, seams.first_state[face + 1]):
-            asking[state] = 2 * ENDLESS
-        for row in range(seams.first_entry[face + 1] - seams.first_entry[face]):
-            state = first + seams.entries[seams.first_entry[face] + row]
-            asking[state] = min(asking[state], values[start + row] + prices[state])
-    for state in range(len(prices)):
-        weights[state] -= prices[state]
-    for face in range(faces):
-        _cover(seams, face, asking, weights, -1, demands)
-    return tops, demands
-
-
-@kernel
-def _add_demands(
-    seams: Seams, demands: Ints, alone: Ints, together: Ints, loss: Ints, cost: Ints
-) -> None:
-    shares = np.empty(len(demands), np.int64)
+def _cover_weights(seams: Seams, prices: Ints, weights: Ints) -> None:
+    """Make each price the least that, with any partner's, covers the weight of their edges."""
     for face in range(len(seams.table)):
-        first, start = seams.first_state[face], seams.first_row[seams.table[face]]
-        for totals, share in (loss, alone[face]), (cost, together[face]):
-            for state in range(first, seams.first_state[face + 1] * (share > 0)):
-                shares[state] = ENDLESS if demands[state] >= ENDLESS else demands[state] // share
-            for row in range((seams.first_entry[face + 1] - seams.first_entry[face]) * (share > 0)):
-                state = first + seams.entries[seams.first_entry[face] + row]
-                totals[start + row] = min(totals[start + row] + shares[state], ENDLESS)
+        _most_uncovered(seams, face, weights, prices, prices)
+        for state in range(seams.first_state[face], seams.first_state[face + 1]):
+            prices[state] = max(prices[state], weights[state] // 2 - _DEAREST)
+
+
+@kernel
+def _least_slack(seams: Seams, tops: Ints, values: Ints, least: Ints, faces: Ints) -> None:
+    """The least slack of a row in each state of these faces."""
+    for face in faces:
+        table, own = seams.table[face], least[seams.first_state[face] :]
+        rows = values[seams.first_row[table] : seams.first_row[table + 1]]
+        states = seams.entries[entry_of(seams, face, seams.first_row[table]) :]
+        for row in range(len(rows)):
+            own[states[row]] = min(own[states[row]], tops[table] - rows[row], ENDLESS)
+
+
+@kernel
+def _demands(seams: Seams, asking: Ints, uncovered: Ints) -> Ints:
+    """Each state's *demand*: the least slack and excess price with which a partner meets it."""
+    demands = np.empty(len(asking), np.int64)
+    for face in range(len(seams.table)):
+        _most_uncovered(seams, face, uncovered, asking, demands)
+    for state in range(len(demands)):
+        demands[state] = -demands[state]
+    return demands
+
+
+@kernel
+def _charge_rows(
+    seams: Seams,
+    tops: Ints,
+    alone: Ints,
+    together: Ints,
+    slack: Ints,
+    loss: Ints,
+    cost: Ints,
+    chunks: Ints,
+) -> None:
+    """Turn the rows' values, which `slack` holds, into slack, and add their states' demands."""
+    for chunk in chunks:
+        table, start, stop = (
+            seams.chunks[chunk, TABLE],
+            seams.chunks[chunk, START],
+            seams.chunks[chunk, STOP],
+        )
+        for row in range(start, stop):
+            slack[row] = loss[row] = cost[row] = min(tops[table] - slack[row], ENDLESS)
+        for face in seams.faces[seams.first_face[table] : seams.first_face[table + 1]]:
+            states, first = seams.entries[entry_of(seams, face, start) :], seams.first_state[face]
+            for row in range(start, stop):
+                loss[row] = min(loss[row] + alone[first + states[row - start]], ENDLESS)
+                cost[row] = min(cost[row] + together[first + states[row - start]], ENDLESS)

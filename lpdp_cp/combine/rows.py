@@ -50,10 +50,9 @@ class EdgeTable:
         return self.trail.rebuild(self.rows.origins[row])
 
 
-@subkernel
-def row_bytes(ports: int) -> int:
-    """The length of a row of `mates`."""
-    return FIRST_PORT + ports + 7 & ~7
+def row_words(ports: int) -> int:
+    """The words in a row of `mates`."""
+    return (FIRST_PORT + ports + 7) // 8
 
 
 @subkernel

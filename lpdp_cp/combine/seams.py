@@ -6,19 +6,24 @@ use the same edges and close no cycle between them. Every solution's rows agree 
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..blocks.table import FIRST_PORT
 from ..compiled import Array, Bytes, Flags, Ints, kernel, lowest_bit, scramble, subkernel
-from ..threads import Team
+from ..threads import ALONE, Team
 from .rows import EdgeTable
 
 LONGEST = 9  # The states of a seam this long still fit 16 bits.
 # A state's code has four bits an edge: 0, `_ELSEWHERE`, or `_MATE` plus its mate's place.
 _ELSEWHERE, _MATE = 1, 2
 _MOST_STATES = np.array([1, 2, 5, 14, 43, 142, 499, 1850, 7193, 29186])
+
+TABLE, START, STOP = range(3)
+_CHUNK = 50_000
+_THREADED_ROWS = 200_000
 
 
 class Seams(NamedTuple):
@@ -33,6 +38,10 @@ class Seams(NamedTuple):
     masks: Ints  # By state: the edges that it uses.
     first_pair: Ints  # By seam.
     pairs: Array  # The states that agree, each counted from its face's first.
+    first_face: Ints  # By table: where its faces begin in `faces`.
+    faces: Ints
+    first_chunk: Ints  # By table.
+    chunks: Ints  # Ranges of one table's rows, which threads share out: `TABLE`, `START`, `STOP`.
 
 
 def find_seams(
@@ -44,30 +53,51 @@ def find_seams(
     """
     table, slots, ports = _faces(tables, longest)
     sizes = np.array([len(t) for t in tables])
-    first_entry = _running(sizes[table])
-    room = _running(np.minimum(sizes[table], _MOST_STATES[np.count_nonzero(slots, axis=1)]))
+    first_entry = running(sizes[table])
+    room = running(np.minimum(sizes[table], _MOST_STATES[np.count_nonzero(slots, axis=1)]))
     entries, codes = np.empty(first_entry[-1], np.uint16), np.empty(room[-1], np.int64)
     counts = np.zeros(len(table), np.int64)
-    by_table = np.argsort(table, kind="stable")
-    first_face = np.searchsorted(table[by_table], np.arange(len(tables) + 1)).tolist()
+    faces = np.argsort(table, kind="stable")
+    first_face = np.searchsorted(table[faces], np.arange(len(tables) + 1))
+    first_row, first_chunk = running(sizes), running(-(-sizes // _CHUNK))
+    lots = np.union1d(first_face, np.flatnonzero(sizes[table[faces]] > _CHUNK)).tolist()
 
-    def read(t: int) -> None:
-        faces = by_table[first_face[t] : first_face[t + 1]]
-        _read_states(tables[t].rows.mates, faces, slots, first_entry, room, entries, codes, counts)
+    def read(span: tuple[int, int]) -> None:
+        some = faces[slice(*span)]
+        mates = tables[table[some[0]]].rows.mates
+        _read_states(mates, some, slots, first_entry, room, entries, codes, counts)
 
-    team.map(read, np.argsort(-sizes, kind="stable").tolist())
-    first_state = _running(counts)
+    (team if first_row[-1] > _CHUNK else ALONE).map(read, list(pairwise(lots)))
+    first_state = running(counts)
     codes = codes[np.repeat(room[:-1] - first_state[:-1], counts) + np.arange(first_state[-1])]
     masks = np.zeros(len(codes), np.int64)
     for place in range(slots.shape[1]):
         masks |= (codes >> 4 * place & 15 > 0) << place
     may_close = holds[table[0::2]] + holds[table[1::2]] == required
     first_pair, pairs = _agreements(first_state, codes, masks, may_close)
-    rows = _running(sizes)
-    return Seams(rows, table, ports, first_state, first_entry, entries, masks, first_pair, pairs)
+    owner = np.repeat(np.arange(len(tables)), np.diff(first_chunk))
+    starts = first_row[owner] + _CHUNK * (np.arange(len(owner)) - first_chunk[owner])
+    chunks = np.column_stack([owner, starts, np.minimum(starts + _CHUNK, first_row[owner + 1])])
+    by_face = table, ports, first_state, first_entry, entries, masks, first_pair, pairs
+    return Seams(first_row, *by_face, first_face, faces, first_chunk, chunks)
 
 
-def _running(counts: Ints) -> Array:
+def share_out(seams: Seams, team: Team) -> list[Ints]:
+    """The chunks, in as many lots as are worth a thread's while."""
+    if team.size == 1 or seams.first_row[-1] < _THREADED_ROWS:
+        return [np.arange(len(seams.chunks))]
+    lot = seams.chunks[:, START] * 4 * team.size // seams.first_row[-1]
+    return np.split(np.arange(len(lot)), np.flatnonzero(np.diff(lot)) + 1)
+
+
+@subkernel
+def entry_of(seams: Seams, face: int, row: int) -> int:
+    """Where `entries` holds a row's state on a face of its table."""
+    return seams.first_entry[face] + row - seams.first_row[seams.table[face]]
+
+
+def running(counts: Ints) -> Array:
+    """Where each of these many items begins if they are laid end to end, and their total."""
     return np.concatenate([[0], np.cumsum(counts)])
 
 
@@ -76,7 +106,7 @@ def _faces(tables: Sequence[EdgeTable], longest: int) -> tuple[Ints, Ints, Ints]
     ports = np.concatenate([t.ports for t in tables])
     widths = np.array([len(t.ports) for t in tables])
     owner = np.repeat(np.arange(len(tables)), widths)
-    slot = FIRST_PORT + np.arange(len(ports)) - _running(widths)[owner]
+    slot = FIRST_PORT + np.arange(len(ports)) - running(widths)[owner]
     sides = np.sort(np.argsort(ports).reshape(-1, 2), axis=1)
     border = owner[sides[:, 0]] * len(tables) + owner[sides[:, 1]]
     order = np.lexsort((sides[:, 0], border))
@@ -84,8 +114,7 @@ def _faces(tables: Sequence[EdgeTable], longest: int) -> tuple[Ints, Ints, Ints]
     _, first, which, length = np.unique(border, True, True, True)
     cuts = -(-length // longest)
     seam = (
-        _running(cuts)[which]
-        + (np.arange(len(sides)) - first[which]) * cuts[which] // length[which]
+        running(cuts)[which] + (np.arange(len(sides)) - first[which]) * cuts[which] // length[which]
     )
     place = np.arange(len(sides)) - np.searchsorted(seam, seam)
     shape = (2 * cuts.sum(), place.max(initial=0) + 1)

@@ -27,4 +27,5 @@ def is_tangled(search: Search) -> bool:
 
 def prefers_cuts(search: Search) -> bool:
     """Whether lazy cuts are the better first try."""
-    return has_no_tables(search) or (is_tangled(search) and search.problem.degrees.max() > _HUB)
+    has_hub = int(search.problem.degrees.max()) > _HUB
+    return has_no_tables(search) or (has_hub and is_tangled(search))

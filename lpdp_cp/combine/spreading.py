@@ -18,7 +18,7 @@ from ..blocks.table import (
 from ..budget import OutOfReach
 from ..compiled import Bytes, Ints, kernel, subkernel
 from ..problem import Adjacency, Problem
-from .rows import MOST_PORTS, EdgeTable, Rows, row_bytes
+from .rows import MOST_PORTS, EdgeTable, Rows, row_words
 
 
 def spread(problem: Problem, hierarchy: Hierarchy, block: int, table: Table) -> EdgeTable:
@@ -29,7 +29,7 @@ def spread(problem: Problem, hierarchy: Hierarchy, block: int, table: Table) -> 
     ports, firsts = _ports(graph, problem.heads, places, start, stop, table.boundary)
     if len(ports) > MOST_PORTS:
         raise OutOfReach(f"a block with {len(ports)} cut edges is too wide for a table")
-    mates, used, lengths, origins = _spread(table.rows, firsts)
+    mates, used, lengths, origins = _spread(table.rows, firsts, row_words(len(ports)))
     rows = Rows(mates, used, lengths, np.zeros(len(used), np.int64), origins)
     rows = rows.take(representatives(mates, used, lengths))
     if problem.directed:
@@ -85,7 +85,7 @@ def _write_choice(low: int, high: int, firsts: Ints, choice: int, mates: Bytes) 
 
 
 @kernel
-def _spread(rows: Ints, firsts: Ints) -> tuple[Bytes, Ints, Ints, Ints]:
+def _spread(rows: Ints, firsts: Ints, words: int) -> tuple[Bytes, Ints, Ints, Ints]:
     most = 1
     for row in range(len(rows)):
         choices = 1
@@ -94,7 +94,7 @@ def _spread(rows: Ints, firsts: Ints) -> tuple[Bytes, Ints, Ints, Ints]:
             if mate:
                 choices *= (firsts[slot + 1] - firsts[slot]) ** (1 + (mate == slot))
         most += choices
-    mates = np.empty((most, row_bytes(firsts[-1] - FIRST_PORT)), np.uint8)
+    mates = np.empty((most, 8 * words), np.uint8)
     used, lengths = np.empty(most, np.int64), np.empty(most, np.int64)
     origins, count = np.empty(most, np.int64), 0
     for row in range(len(rows)):

@@ -44,15 +44,16 @@ class Windows:
         search, budget = self.search, self.search.budget
         end = budget.seconds + seconds
         with budget.timing("improve", detailed=False):
-            budget.resume()
-            while budget.seconds < end and not search.closed:
-                budget.check()
-                if until_stalled and self.stalled:
-                    return
+            while (
+                budget.seconds < end and not search.closed and not (until_stalled and self.stalled)
+            ):
+                budget.resume()  # Windows are small, so they go on when memory is short.
+                budget.check_stop()
                 if not self._centres:
                     self._begin_pass()
                 elif not self._covered[centre := self._centres.pop()]:
                     self._solve_around(centre)
+        budget.resume()
 
     def _begin_pass(self) -> None:
         search, problem = self.search, self.search.problem
@@ -93,8 +94,8 @@ class Windows:
                 if not frontier.exhausted:
                     frontier.price()
                     frontier.dive(_PAIRS)
-        except OutOfReach:
-            search.budget.resume()
+        except (OutOfReach, MemoryError):
+            return
         if inner.edges is not None:
             chosen = usable[contraction.expand(inner.edges)]
             search.offer(np.concatenate([stands_for(edge) for edge in chosen.tolist()]))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lpdp_cp.blocks.leaves import Leaves
-from lpdp_cp.combine import joining, prices, tuning
+from lpdp_cp.combine import joining, prices, seams, tuning
 from lpdp_cp.combine.frontier import Frontier
 from lpdp_cp.search import Settings
 from lpdp_cp.threads import Team
@@ -46,9 +46,9 @@ def test_those_graphs_are_wide_enough_for_rows_to_be_dropped():
 @pytest.mark.parametrize("noise", [1e-3, 3, 1e30, np.inf, np.nan])
 @seeds(15)
 def test_ruined_prices_cost_no_optimum(noise, seed):
-    def ruin(seams, market, end_price, *rest):
-        end_price = tuning.tune(seams, market, end_price, *rest)
-        if seams.ports.shape[1] > 1:
+    def ruin(found, market, end_price, *rest):
+        end_price = tuning.tune(found, market, end_price, *rest)
+        if found.ports.shape[1] > 1:
             market.prices[:] *= 1 + noise * np.random.default_rng(seed).normal(
                 size=len(market.prices)
             )
@@ -89,8 +89,9 @@ def test_tables_and_prices_do_not_depend_on_threads_or_task_size(monkeypatch):
         search.team.close()
         return rows, bound
 
+    monkeypatch.setattr(seams, "_CHUNK", 20)
     alone = state(1)
     monkeypatch.setattr(joining, "_TASK", 7)
-    monkeypatch.setattr(tuning, "_THREADED_ENTRIES", 0)
+    monkeypatch.setattr(seams, "_THREADED_ROWS", 0)
     assert len(alone[0]) > 1
     assert state(3) == alone
