@@ -55,7 +55,7 @@ def reduced_pieces(question: Question) -> Iterator[Piece]:
 
 
 def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
-    """For each run of edges, their weight, or the heaviest for each step that its vertices allow."""
+    """For each run of edges, their weight, or the heaviest for each step that it has room for."""
     weights = np.maximum(problem.weights, 0)
     sums = np.add.reduceat(weights, starts)
     if len(starts) < 2:

@@ -12,6 +12,7 @@ from .network import Network
 from .pipeline import Solve, prove
 from .question import Question
 from .search import Search, Settings
+from .threads import is_raised_soon
 
 _SIDE = 7
 
@@ -32,6 +33,7 @@ def rehearse(between: Callable[[], None]) -> None:
         edges = np.concatenate([search.edges, np.flatnonzero(locked)])
         splice(cycle, edges, search.problem.size, locked, 0, 0, search.budget.flag)
 
+    is_raised_soon(np.zeros(1, np.int64), 0)
     cells = range(_SIDE * _SIDE)
     edges = [(v, v + 1) for v in cells if (v + 1) % _SIDE] + [(v - _SIDE, v) for v in cells[_SIDE:]]
     tails, heads = zip(*edges, strict=True)

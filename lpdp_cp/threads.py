@@ -1,63 +1,123 @@
-"""Spreading kernels, which run without the GIL, over threads."""
+"""Spreading kernels, which run without the GIL, over threads.
+
+A pool from the standard library was measured slower here: its threads sleep between tasks, and on
+a virtual machine a core takes longer to wake than most of these tasks take to run. These threads
+stay awake for a moment first.
+"""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .compiled import Ints, is_raised, kernel
+from .machine import usable_cores
 
 T = TypeVar("T")
 R = TypeVar("R")
 
+_SPINS = 40_000_000  # Some 20 ms.
+
+
+@dataclass(eq=False)
+class _Batch:
+    function: Callable[[Any], Any]
+    todo: deque[tuple[int, Any]]
+    results: list[Any]
+    running: int = 0
+    errors: list[BaseException] = field(default_factory=list)
+
 
 class Team:
-    """The calling thread and up to `size - 1` others."""
+    """The calling thread and up to `size - 1` others, which start when first needed."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        # A thread that waits for others lends its turn, so that nested calls keep every core busy.
-        self._turns = threading.Semaphore(size - 1)
-        self._pool = ThreadPoolExecutor(3 * size, thread_name_prefix="lpdp-cp")
+        self._spins = _SPINS if size > 1 and size <= usable_cores() else 0
+        self._changed = threading.Condition()
+        self._news = np.zeros(1, np.int64)  # Raised, and replaced, at every change.
+        self._batches: list[_Batch] = []
+        self._threads: list[threading.Thread] = []
+        self._closed = False
 
     def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-        """Apply a function to each item, in order of the items as far as threads allow.
+        """Apply a function to each item. After an error no more are begun, and it is raised.
 
-        Calls may nest: the caller works too, and never waits for a thread that has not begun.
+        Calls may nest. A caller that waits for its last items helps with later calls meanwhile.
         """
         if self.size == 1 or len(items) < 2:
             return [function(item) for item in items]
-        results: dict[int, R] = {}
-        errors: list[BaseException] = []
-        todo = iter(range(len(items)))
-
-        def work() -> None:
-            try:
-                for i in todo:
-                    if errors:
-                        return
-                    results[i] = function(items[i])
-            except BaseException as error:
-                errors.append(error)
-
-        def help_out() -> None:
-            with self._turns:
-                work()
-
-        others = [self._pool.submit(help_out) for _ in range(min(self.size, len(items)) - 1)]
-        work()
-        self._turns.release()
-        wait([other for other in others if not other.cancel()])
-        self._turns.acquire()
-        try:
-            if errors:
-                raise errors[0]
-            return [results[i] for i in range(len(items))]
-        finally:  # Cancelled work stays queued, and must not keep tables alive.
-            errors.clear()
-            results.clear()
+        batch = _Batch(function, deque(enumerate(items)), [None] * len(items))
+        with self._changed:
+            self._batches.append(batch)
+            while len(self._threads) < min(self.size, len(items)) - 1:
+                self._threads.append(
+                    threading.Thread(target=self._work, name="lpdp-cp", daemon=True)
+                )
+                self._threads[-1].start()
+            self._announce()
+        self._work(batch)
+        with self._changed:
+            self._batches.remove(batch)
+        if batch.errors:
+            del batch.errors[1:]
+            raise batch.errors.pop()  # Held by nothing, so that its traceback can let go of tables.
+        return batch.results
 
     def close(self) -> None:
         """End the threads."""
-        self._pool.shutdown()
+        with self._changed:
+            self._closed = True
+            self._announce()
+        for thread in self._threads:
+            thread.join()
+
+    def _work(self, own: _Batch | None = None) -> None:
+        while (own.todo or own.running) if own else not self._closed:
+            news = self._news
+            if self._run_one(own):
+                continue
+            if (not own.running if own else self._closed) or is_raised_soon(news, self._spins):
+                continue
+            with self._changed:
+                if not news[0]:
+                    self._changed.wait()
+
+    def _run_one(self, own: _Batch | None) -> bool:
+        with self._changed:
+            batches = self._batches[self._batches.index(own) if own else 0 :]
+            batch = next((batch for batch in batches if batch.todo), None)
+            if batch is None:
+                return False
+            batch.running += 1
+            i, item = batch.todo.popleft()
+        try:
+            batch.results[i] = batch.function(item)
+        except BaseException as error:
+            batch.errors.append(error)
+        with self._changed:
+            if batch.errors:
+                batch.todo.clear()
+            batch.running -= 1
+            if not (batch.todo or batch.running):
+                self._announce()
+        return True
+
+    def _announce(self) -> None:
+        news, self._news = self._news, np.zeros(1, np.int64)
+        news[0] = 1
+        self._changed.notify_all()
+
+
+@kernel
+def is_raised_soon(flag: Ints, spins: int) -> bool:
+    """Watch a flag without sleeping, for that many looks."""
+    while spins > 0 and not is_raised(flag):
+        spins -= 1
+    return spins > 0
 
 
 ALONE = Team(1)

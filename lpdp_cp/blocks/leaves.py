@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from ..threads import ALONE
 from .filling import Filler
 from .table import Table
 
@@ -49,5 +50,7 @@ class Leaves(Mapping[int, Table]):
             search.budget.begin_blocks(2 * len(blocks) - 1)
             with search.budget.timing("tables"):
                 filler = Filler(search.problem, hierarchy, search.budget, search.offer_lazily)
-                self._tables = {block: filler.leaf(block) for block in blocks}
+                # Only free ends make a leaf's search long enough to be worth another thread.
+                team = search.team if search.problem.free_ends else ALONE
+                self._tables = dict(zip(blocks, team.map(filler.leaf, blocks), strict=True))
         return self._tables

@@ -6,7 +6,6 @@ from ..compiled import Ints, kernel
 
 # Width comes first in a merge's score; sizes only break ties, which keeps the tree shallow.
 _TIE_BITS = 20
-_NARROW = 4
 
 
 class Clusters:
@@ -23,11 +22,11 @@ class Clusters:
         self._set_links(tails, heads, np.ones(len(tails), np.int64))
 
     def absorb(self) -> None:
-        """Make the merges that are narrow, or no wider than one of their halves."""
+        """Make the merges that are no wider than one of their halves. They cannot hurt much."""
         while len(self.nodes) > 1:
             wider_half = np.maximum(self.widths[self.tails], self.widths[self.heads])
             before = len(self.nodes)
-            self._merge(self._merged_widths() <= np.maximum(wider_half, _NARROW))
+            self._merge(self._merged_widths() <= wider_half)
             if before - len(self.nodes) <= before // 50:
                 return
 

@@ -12,7 +12,6 @@ from .frontier import Frontier
 _GROWTH = 3
 _BEAM_SHARE = 6
 _WIDEST_BEAM = 300_000
-_IMPROVING_SHARE = 0.15
 
 
 class Ascent:
@@ -55,5 +54,5 @@ class Ascent:
             search.budget.resume()
             self._beam_won |= search.best > before
         self._resting = self._beam_won and not self._resting
-        if self._rounds > 1 and (seconds > 1 or not self._beam_won):
-            search.improve(seconds * (_IMPROVING_SHARE if self._beam_won else 1))
+        if self._rounds > 1 and not self._beam_won:
+            search.improve(seconds)

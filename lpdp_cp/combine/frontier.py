@@ -97,7 +97,9 @@ class Frontier:
             search.budget.block_done()
             return True
 
-        self.hierarchy.climb(self._blocks().tolist(), combine, search.team)
+        # Small joins spend their time in Python, where threads only get in each other's way.
+        team = search.team if self.rows + pairs > _THREADED_ROWS else ALONE
+        self.hierarchy.climb(self._blocks().tolist(), combine, team)
 
     def price(self, cooling: Cooling = _PROOF_COOLING) -> int:
         """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
