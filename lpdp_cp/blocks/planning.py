@@ -14,6 +14,7 @@ _SWEEPS_PER_WIDTH, _MOST_SWEEPS = 15, 250
 # Without pruning, one more try is worth it while the cost is this many times a try's sweeps.
 _WORTH_A_TRY = 40
 _MOST_TRIES = 6
+_HOPELESS = 1e12
 
 
 def plan(
@@ -36,11 +37,8 @@ def plan(
     # The estimate is only good enough to choose by where nothing is pruned.
     for tries in range(1, _MOST_TRIES * (model != PRICED and partition != "strong")):
         work = problem.size * _MOST_SWEEPS * 2**tries
-        if (
-            best.cost < _WORTH_A_TRY * work
-            or best.widest > WIDEST
-            or budget.seconds > budget.seconds_left
-        ):
+        worth_it = _WORTH_A_TRY * work < best.cost < _HOPELESS
+        if not worth_it or budget.seconds > budget.seconds_left / 8:
             break
         other = attempt(partition or "eco", seed + tries, 2**tries)
         best = other if other.cost < best.cost else best

@@ -20,9 +20,11 @@ from .flow import heaviest_flow
 from .solver import BYTES_PER_VARIABLE, Solver
 
 _SPLICES = 6
+_LOW_DEGREE = 4
+_FIRST_PATIENCE = 3.0
 _QUICK = 0.3  # Seconds.
 _MANY_EDGES = 1500
-_MOST_FLOW_EDGES = 70_000  # The flow solver holds the GIL, so it must end well within a second.
+_MOST_FLOW_EDGES = 80_000  # The flow solver holds the GIL, so it must end well within a second.
 
 
 def closed_up(problem: Problem) -> tuple[Problem, Flags]:
@@ -57,6 +59,10 @@ class _Degrees:
             model.add(
                 self._count(graph.edges[graph.starts[v] : graph.starts[v + 1]]) == 2 * visited
             )
+        # The degrees imply this too, but not for a vertex that is half visited by one whole edge.
+        for ends in self.problem.tails, self.problem.heads:
+            for edge in np.flatnonzero(self.problem.degrees[ends] <= _LOW_DEGREE).tolist():
+                model.add(self.taken[edge] <= self.visited[ends[edge]])
         if not problem.required_count:
             model.add_bool_or(self.visited)
         self.solver.maximize(self.taken, self.problem.weights)
@@ -91,6 +97,7 @@ class LazyCuts:
         self.search = search
         self.problem, self.locked = closed_up(search.problem)
         self.random = np.random.default_rng(search.settings.seed % (1 << 62))
+        self._patience = _FIRST_PATIENCE
         self._whole: _Degrees | None = None
         self._strays: dict[bytes, Ints] = {}
 
@@ -111,17 +118,18 @@ class LazyCuts:
                 )
             whole = self._whole
             whole.solver.at_least(search.goal)
+            if self._lags():  # Then come up for air now and then.
+                seconds, self._patience = min(seconds, self._patience), 3 * self._patience
             whole.solver.solve(lambda values: self._splice(whole.chosen(values)), seconds)
             for vertices in search.budget.checking(self._strays.values()):
                 whole.cut(vertices)
             self._strays.clear()
-        self._catch_up(search.budget.seconds - began)
+        if (spent := search.budget.seconds - began) > _QUICK and self._lags():
+            search.improve(spent / 2)
 
-    def _catch_up(self, seconds: float) -> None:
-        """Where splicing stays far from the bound, as on mazes, windows do better."""
-        search = self.search
-        if seconds > _QUICK and 100 * (search.bound - search.best) > abs(search.bound):
-            search.improve(seconds / 2)
+    def _lags(self) -> bool:
+        """Whether the path is far from the bound. On mazes splicing is poor, and windows help."""
+        return 25 * (self.search.bound - self.search.best) > abs(self.search.bound)
 
     def _round_flow(self) -> None:
         """A large model's first linear program takes long, so start from the flow's few edges."""

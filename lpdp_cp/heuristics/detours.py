@@ -11,6 +11,7 @@ from ..verify import in_order
 
 _UNUSED, _LAST = -2, -1
 _REACH = 24
+_LONG_REACHES = 2000, 200
 _CYCLE_STARTS = 20
 # The columns of `_Walk.notes`, by vertex.
 _AHEAD, _REPLACED, _SEEN, _PARENT, _BY, _GAIN, _FOUND, _TRIED = range(8)
@@ -82,6 +83,8 @@ def _improved(problem: Problem, walk: _Walk, passes: int, seed: int, flag: Ints)
 
     if missing():
         walk = lengthen(walk, min(20 * problem.size, 5_000_000 // problem.size + 10), problem.size)
+    for reach in _LONG_REACHES:  # Short detours alone would take long to fill a large gap.
+        walk = lengthen(walk, min(passes * problem.size, 100_000 * passes) * 8 // reach, reach)
     walk = lengthen(walk, min(passes * problem.size, 250_000 * passes), _REACH)
     entered = np.isin(np.arange(problem.size - problem.passed, problem.size), walk.following)
     passing = entered.all() and (walk.following[problem.size - problem.passed :] >= 0).all()

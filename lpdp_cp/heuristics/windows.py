@@ -20,6 +20,7 @@ from .detours import first_solution, with_detours
 _SMALLEST, _LARGEST = 250, 1200  # Edges in a window.
 _PAIRS = 1500
 _WIDEST = 45
+_HUB = 30
 
 
 class Windows:
@@ -134,7 +135,7 @@ def _window(problem: Problem, ball: Ints, solution: Ints) -> tuple[Problem, Call
 
 @kernel
 def _ball(graph: Adjacency, centre: int, edges: int) -> Ints:
-    """The vertices nearest to the centre, until that many edges run among them."""
+    """The vertices nearest to the centre, hubs aside, until that many edges run among them."""
     state, order = np.zeros(len(graph.starts), np.uint8), np.empty(len(graph.starts), np.int64)
     order[0], state[centre], done, found = centre, 1, 0, 1
     while done < found and edges > 0:
@@ -143,6 +144,6 @@ def _ball(graph: Adjacency, centre: int, edges: int) -> Ints:
         for slot in range(graph.starts[v], graph.starts[v + 1]):
             u = graph.neighbours[slot]
             edges -= state[u] == 2
-            if state[u] == 0:
+            if state[u] == 0 and graph.starts[u + 1] - graph.starts[u] <= _HUB:
                 order[found], state[u], found = u, 1, found + 1
     return order[:done]
