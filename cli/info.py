@@ -29,12 +29,12 @@ def info(
     """
     problem = read_problem(file, reading, question, free_ends=free_ends)
 
-    from lpdp_cp import api, compiled
+    from lpdp_cp import compiled, survey
 
     if not compiled.is_warm():
         note(COMPILING)
         compiled.warm_up()
-    facts = api.describe(**problem.keywords(), partition=partition, seed=seed)
+    facts = survey.describe(**problem.keywords(), partition=partition, seed=seed)
     if json:
         show_json(facts)
         return Exit.OK

@@ -129,8 +129,8 @@ def _picture_kind(file: str) -> str:
 
 
 def _write_picture(file: str, problem: Problem, result: Result, colour_blocks: bool) -> None:
-    from lpdp_cp.api import block_numbers
     from lpdp_cp.pictures.drawing import draw, figure_bytes
+    from lpdp_cp.survey import block_numbers
 
     blocks = block_numbers(**problem.keywords("via", "avoid")) if colour_blocks else {}
     with warnings.catch_warnings():

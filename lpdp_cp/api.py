@@ -7,29 +7,20 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from . import compiled
-from .acyclic import solve_acyclic
-from .budget import Budget
 from .combine import BACKENDS
-from .combine.auto import choose
-from .errors import InputError, Interrupted, NotProved
+from .errors import Interrupted, NotProved
 from .machine import memory_in_use, parse_size
-from .network import Network, Weight
+from .network import Network, Weight, as_network
 from .options import check_backend, checked_budget, checked_settings
-from .pipeline import Piece, Solve, prove, reduced_pieces
+from .pipeline import Solve, prove
 from .question import Question
-from .reductions import heaviest_edges
 from .result import Comparison, Progress, Result, Status
-from .search import NO_SOLUTION, Search, Settings
+from .search import Search
 from .supervision import supervise
-from .threads import ALONE
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_COLOURED_BLOCKS = 12
 
 
 def solve(
@@ -105,7 +96,7 @@ def solve(
     >>> result.status == "optimal", result.length
     (True, 14)
     """
-    network = _network(graph, weight)
+    network = as_network(graph, weight)
     settings = checked_settings(network.directed, backend, partition, max_boundary, threads, seed)
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
     _compile(on_progress)
@@ -176,7 +167,7 @@ def compare(
     >>> {name: result.length for name, result in results.items()}
     {'dfs': 8, 'cpsat': 8}
     """
-    network = _network(graph, weight)
+    network = as_network(graph, weight)
     if backends is None:
         able = (name for name, one in BACKENDS.items() if one.takes_directed >= network.directed)
         backends = (name for name in able if name != "auto")
@@ -197,80 +188,6 @@ def compare(
             interrupted.comparison = comparison
             raise interrupted from None
     return comparison
-
-
-def describe(
-    graph: nx.Graph | Network,
-    source: Hashable | None = None,
-    target: Hashable | None = None,
-    *,
-    cycle: bool = False,
-    via: Iterable[Hashable] = (),
-    avoid: Iterable[Hashable] = (),
-    partition: str | None = None,
-    seed: int = 0,
-) -> dict[str, Any]:
-    """What `lpdp-cp info` prints. The cut and the backend are those of the heaviest piece."""
-    network = _network(graph, "weight")
-    settings = checked_settings(network.directed, "auto", partition, None, None, seed)
-    question = Question.ask(network, source, target, cycle, via, avoid)
-    problem, pieces = question.problem, list(reduced_pieces(question))
-    widest, backend = None, BACKENDS["auto"].name_for(problem)
-    if pieces and solve_acyclic(problem.only(heaviest_edges(problem)))[0]:
-        backend = "acyclic" if problem.directed else backend
-    elif pieces:
-        search = _unstarted(pieces[0], settings)
-        widest, backend = search.hierarchy.widest, choose(search)
-    return {
-        "vertices": len(network.names),
-        "edges": len(network.tails),
-        "directed": network.directed,
-        "reduced_vertices": sum(piece.contraction.problem.size for piece in pieces),
-        "reduced_edges": sum(len(piece.contraction.problem.tails) for piece in pieces),
-        "widest_cut": widest,
-        "backend": backend,
-    }
-
-
-def block_numbers(
-    graph: nx.Graph | Network,
-    source: Hashable | None = None,
-    target: Hashable | None = None,
-    *,
-    cycle: bool = False,
-) -> dict[Hashable, int]:
-    """Which of a dozen top blocks of the heaviest piece each usable vertex lies in."""
-    network = _network(graph, None)
-    question = Question.ask(network, source, target, cycle, (), ())
-    piece = next(reduced_pieces(question), None)
-    if piece is None:
-        return {}
-    hierarchy, reduced = _unstarted(piece, Settings()).hierarchy, piece.contraction
-    blocks = [hierarchy.root]
-    while len(blocks) < min(_COLOURED_BLOCKS, reduced.problem.size):
-        blocks.sort(key=hierarchy.sizes.__getitem__)
-        blocks += hierarchy.halves(blocks.pop())
-    own, numbers = np.empty(reduced.problem.size, np.int64), np.full(question.problem.size, -1)
-    for number, block in enumerate(blocks):
-        own[hierarchy.vertices(block)] = number
-    for edge, tail in enumerate(reduced.problem.tails.tolist()):
-        chain = piece.expand(np.array([edge]))
-        numbers[question.problem.tails[chain]] = numbers[question.problem.heads[chain]] = own[tail]
-    numbers[piece.vertices[reduced.vertices]] = own
-    return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0).tolist()}
-
-
-def _unstarted(piece: Piece, settings: Settings) -> Search:
-    return Search(piece.contraction.problem, settings, Budget(), ALONE, NO_SOLUTION)
-
-
-def _network(graph: nx.Graph | Network, weight: Weight) -> Network:
-    if isinstance(graph, Network):
-        return graph
-    if not hasattr(graph, "adjacency"):
-        kind = type(graph).__name__
-        raise InputError(f"expected a networkx graph, not {kind}; lpdp_cp.read loads a file")
-    return Network.from_networkx(graph, weight)
 
 
 def _compile(on_progress: Callable[[Progress], object] | None) -> None:

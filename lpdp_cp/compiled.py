@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core.runtime import rtsys
 from numba.core.types import unliteral
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -24,9 +25,17 @@ Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
-# Files whose compiled functions are called from other files. Numba's cache does not notice a
-# change to those, so their content is made part of every kernel's name.
-_SHARED = ("compiled.py", "sorting.py", "blocks/table.py", "combine/rows.py", "combine/seams.py")
+# Files whose functions or constants other files' kernels use. Numba's cache does not notice
+# a change to those, so their content is made part of every kernel's name.
+_SHARED = (
+    "compiled.py",
+    "sorting.py",
+    "blocks/segments.py",
+    "blocks/table.py",
+    "combine/lineup.py",
+    "combine/rows.py",
+    "combine/seams.py",
+)
 _SALT = hashlib.sha1(b"".join((_PACKAGE / name).read_bytes() for name in _SHARED)).hexdigest()[:8]
 _compiling = threading.Lock()
 _warm = threading.Event()
@@ -41,7 +50,25 @@ def kernel(function: F) -> F:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         dispatcher.enable_caching()
+        _load_directly(dispatcher)
     return _for_types_only(dispatcher)
+
+
+def _load_directly(dispatcher: Any) -> None:
+    """Load cached code without importing the rest of Numba's compiler, a fifth of a small solve.
+
+    This reaches into Numba, so a version that is built otherwise keeps its own way.
+    """
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with guard():
+            return load(signature, context)
+
+    with suppress(AttributeError):
+        store = dispatcher._cache
+        load, guard = store._load_overload, store._guard_against_spurious_io_errors
+        store.load_overload = load_overload
 
 
 def subkernel(function: F) -> F:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .errors import InputError
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -94,3 +96,13 @@ class Network:
             marks = self.maze._asdict().items()
             graph.graph.update({f"maze_{name}": mark for name, mark in marks if mark is not None})
         return graph
+
+
+def as_network(graph: nx.Graph | Network, weight: Weight) -> Network:
+    """Whichever of the two a caller gave."""
+    if isinstance(graph, Network):
+        return graph
+    if not hasattr(graph, "adjacency"):
+        kind = type(graph).__name__
+        raise InputError(f"expected a networkx graph, not {kind}; lpdp_cp.read loads a file")
+    return Network.from_networkx(graph, weight)

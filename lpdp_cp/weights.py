@@ -93,7 +93,7 @@ def scale(weights: Sequence[Any]) -> Scaled:
     values = [weight if isinstance(weight, int) else exact(weight) for weight in weights]
     if found := _scale_exactly(values):
         return found
-    largest = Fraction(max(map(abs, values)))
+    largest = Fraction(max(max(values), -min(values)))
     size = largest * Fraction(sum(float(abs(value) / largest) for value in values))
     unit = Fraction(2) ** (size.numerator.bit_length() - size.denominator.bit_length() + 1)
     unit /= _MOST_ROUNDED

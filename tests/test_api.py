@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import lpdp_cp
-from lpdp_cp.api import block_numbers, describe
 from lpdp_cp.network import Network
+from lpdp_cp.survey import block_numbers, describe
 from lpdp_cp.verify import InvalidPath, in_order, path_length
 from tests import brute
 

@@ -8,8 +8,12 @@ from lpdp_cp.threads import Team
 @pytest.mark.parametrize("size", [1, 2, 5])
 def test_nested_calls_keep_the_order_of_their_items(size):
     team, before = Team(size), set(threading.enumerate())
+
+    def multiples(a):
+        return team.map(a.__mul__, range(7))
+
     for _ in range(50):
-        table = team.map(lambda a: team.map(lambda b: a * b, range(7)), range(9))
+        table = team.map(multiples, range(9))
         assert table == [[a * b for b in range(7)] for a in range(9)]
     team.close()
     assert set(threading.enumerate()) <= before

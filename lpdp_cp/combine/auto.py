@@ -18,7 +18,12 @@ _HEAD_START = 0.5  # Seconds.
 
 def choose(search: Search) -> str:
     """The backend to begin with."""
-    return "cpsat" if search.problem.directed or prefers_cuts(search) else "join"
+    return "cpsat" if _needs_cpsat(search) or prefers_cuts(search) else "join"
+
+
+def _needs_cpsat(search: Search) -> bool:
+    asked_for = search.settings.max_boundary is not None
+    return asked_for or search.problem.directed or has_no_tables(search)
 
 
 @dataclass
@@ -39,7 +44,7 @@ class Auto:
         return "cpsat" if problem.directed else "join"
 
     def combine(self, search: Search, leaves: Mapping[int, Table]) -> None:
-        if search.problem.directed or has_no_tables(search):
+        if _needs_cpsat(search):
             CpSat().combine(search, leaves)
             return
         courses = [_Course(_joins(search, leaves))]

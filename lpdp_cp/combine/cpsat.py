@@ -19,6 +19,7 @@ from .shape import has_no_tables, prefers_cuts
 # Unless told a width, the tables grow until prices leave no more rows than CP-SAT finds easy.
 _FEW_ROWS = 600
 _FEWEST_BLOCKS = 4
+_SECOND_OPINION = 3.0  # Seconds for CP-SAT where the prices have already proved the starting path.
 _MOST_ROWS_WITH_TIES = 400_000
 
 
@@ -80,7 +81,7 @@ def _combine_tables(search: Search, frontier: Frontier) -> None:
         with search.budget.timing("cp-sat"):
             circuit = Circuit(search, frontier.tables, frontier.goal)
             circuit.limit_slack(frontier.room)
-            circuit.solve()
+            circuit.solve(_SECOND_OPINION if search.closed else np.inf)
 
 
 def _combine_vertices(search: Search) -> None:

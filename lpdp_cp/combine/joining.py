@@ -11,8 +11,9 @@ from ..budget import Budget, OutOfReach
 from ..compiled import Bytes, Ints
 from ..problem import Problem
 from ..threads import ALONE, Team
-from . import pairing
-from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED, Side
+from . import lineup, pairing
+from .lineup import Side
+from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED
 from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, row_words
 
 # Pairs in one task. Tasks do not depend on the number of threads, so neither does any table.
@@ -39,11 +40,11 @@ class Join:
         self.halves, self.room, self.budget = halves, min(room, ENDLESS), budget
         self.closing = 0 if problem.cycle else 1 << SEALED
         left, right = halves
-        self.ports, self.shared, *slots = pairing.match_ports(left.ports, right.ports)
-        if len(self.ports) > MOST_PORTS or len(self.shared) > pairing.MOST_SHARED:
+        self.ports, self.shared, *slots = lineup.match_ports(left.ports, right.ports)
+        if len(self.ports) > MOST_PORTS or len(self.shared) > lineup.MOST_SHARED:
             widest = max(len(self.ports), len(left.ports), len(right.ports))
             raise OutOfReach(f"a block with {widest} cut edges is too wide for a table")
-        cases = pairing.end_cases(left.rows.used, right.rows.used, most_ends)
+        cases = lineup.end_cases(left.rows.used, right.rows.used, most_ends)
         rows = len(left) + len(right)
         budget.reserve(rows * cases.bit_count() * (120 + len(self.ports) + len(self.shared)))
         self.team, self._slots, self._weights = team, slots, problem.weights[self.shared]
@@ -59,7 +60,7 @@ class Join:
                 cases,
                 not i,
             )
-            facts, order = pairing.line_up(*arguments)
+            facts, order = lineup.line_up(*arguments)
             settled = np.zeros((len(order), row_words(len(self.ports))), np.int64)
             return Side(
                 facts, settled, np.empty((len(order), len(self.shared) + 1), np.uint8), order
@@ -82,7 +83,7 @@ class Join:
             too_many = stride * self._count(middle, stride) > pairs
             low, high = (low, middle) if too_many else (middle, high)
         share = min(1.0, 2 * pairs / max(self._count(high, 1), 1))  # Ties can leave far too many.
-        self.pairs = pairing.thin_out(self.left, len(self.right.order), full, share, self.spans)
+        self.pairs = lineup.thin_out(self.left, len(self.right.order), full, share, self.spans)
 
     def run(self, offer: Offer | None) -> EdgeTable:
         """Make the table. `offer` takes whole solutions, if the block can hold any."""
@@ -121,19 +122,19 @@ class Join:
         return EdgeTable(self.ports, rows, trail)
 
     def _count(self, room: int, stride: int) -> int:
-        return pairing.find_partners(self.left, self.right, room, stride, self.spans)
+        return lineup.find_partners(self.left, self.right, room, stride, self.spans)
 
     def _rewrite(self) -> None:
         """Put the rows that have partners in the parent's terms."""
         sides = self.left, self.right
         lefts, rights = needed = [np.zeros(len(side.order), np.bool_) for side in sides]
-        pairing.mark_paired(self.spans, lefts, rights)
+        lineup.mark_paired(self.spans, lefts, rights)
         weights = self._weights, np.zeros_like(self._weights)
 
         def rewrite(task: tuple[int, int]) -> None:
             i, start = task
             stop = min(start + _TASK // 4, len(needed[i]))
-            pairing.rewrite(
+            lineup.rewrite(
                 sides[i], self.halves[i].rows, self._slots[i], weights[i], needed[i], start, stop
             )
 

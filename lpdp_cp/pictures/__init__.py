@@ -71,7 +71,7 @@ def plot(
 
 
 def _blocks_around(network: Network, path: list[Hashable]) -> Mapping[Hashable, int]:
-    from ..api import block_numbers
+    from ..survey import block_numbers
 
     if len(path) < 2:
         return block_numbers(network)

@@ -82,6 +82,7 @@ def test_max_boundary_sets_where_cpsat_takes_over():
     vertices = results[0].stats["vertices"]
     assert vertices == results[0].stats["blocks"] > results[1].stats["blocks"] > 2
     assert results[2].stats["blocks"] == 2
+    assert lpdp_cp.solve(graph, 0, 29, max_boundary=4).backend == "cpsat"
 
 
 def test_auto_solves_a_hub_with_500_neighbours():
