@@ -90,7 +90,7 @@ def scale(weights: Sequence[Any]) -> Scaled:
         if scaled.rounded and len(weights) <= _MOST_FRACTIONS:
             return _scale_exactly([exact(weight) for weight in weights]) or scaled
         return scaled
-    values = [weight if isinstance(weight, int) else exact(weight) for weight in weights]
+    values: list[Any] = [weight if isinstance(weight, int) else exact(weight) for weight in weights]
     if found := _scale_exactly(values):
         return found
     largest = Fraction(max(max(values), -min(values)))
@@ -122,8 +122,8 @@ def _shrink_giant(integers: list[int], unit: Fraction) -> Scaled | None:
     largest = max(map(abs, integers))
     powers = [base**n for base in (10, 2) for n in range(int(math.log(largest, base)) + 2)[-60:]]
     for giant in [largest, *sorted(powers, reverse=True)]:
-        if any(min(v % giant, -v % giant) > MOST // len(integers) for v in integers):
-            continue
+        if 2 * sum(min(v % giant, -v % giant) for v in integers[:100]) > giant:
+            continue  # A few weights already rule it out.
         counts = [(value + giant // 2) // giant for value in integers]
         littles = [value - count * giant for value, count in zip(integers, counts, strict=True)]
         stand_in = 2 * sum(map(abs, littles)) + 2
