@@ -67,6 +67,16 @@ def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
     return np.where(heaviest <= sums // steps, heaviest * steps, sums)
 
 
+def acyclic_shortcut(problem: Problem) -> tuple[str | None, Ints | None]:
+    """The name that `auto` reports if it solves this in linear time, and then the optimum."""
+    distinct = heaviest_edges(problem)
+    acyclic, edges = solve_acyclic(problem.only(distinct))
+    if not acyclic:
+        return None, None
+    name = "acyclic" if problem.directed else BACKENDS["auto"].name_for(problem)
+    return name, None if edges is None else distinct[edges]
+
+
 def begin(search: Search) -> None:
     """Get a search ready for its backend, with a first solution."""
     settings, budget = search.settings, search.budget
@@ -165,14 +175,12 @@ class Solve:
         problem = self.question.problem
         if self.settings.backend != "auto" or not len(problem.tails):
             return False
-        distinct = heaviest_edges(problem)
-        acyclic, edges = solve_acyclic(problem.only(distinct))
-        if acyclic:
+        backend, edges = acyclic_shortcut(problem)
+        if backend:
             if edges is not None and len(edges):
-                self._keep(distinct[edges])
-            self._open = (NO_SOLUTION, None, None)
-            self.backend = "acyclic" if problem.directed else self.backend
-        return acyclic
+                self._keep(edges)
+            self._open, self.backend = (NO_SOLUTION, None, None), backend
+        return backend is not None
 
     def _search_pieces(self, team: Team) -> None:
         unproved = NO_SOLUTION

@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .acyclic import solve_acyclic
 from .budget import Budget
 from .combine import BACKENDS
 from .combine.auto import choose
 from .network import Network, as_network
 from .options import checked_settings
-from .pipeline import Piece, reduced_pieces
+from .pipeline import Piece, acyclic_shortcut, reduced_pieces
 from .question import Question
-from .reductions import heaviest_edges
 from .search import NO_SOLUTION, Search, Settings
 from .threads import ALONE
 
@@ -42,8 +40,8 @@ def describe(
     question = Question.ask(network, source, target, cycle, via, avoid)
     problem, pieces = question.problem, list(reduced_pieces(question))
     widest, backend = None, BACKENDS["auto"].name_for(problem)
-    if pieces and solve_acyclic(problem.only(heaviest_edges(problem)))[0]:
-        backend = "acyclic" if problem.directed else backend
+    if pieces and (shortcut := acyclic_shortcut(problem)[0]):
+        backend = shortcut
     elif pieces:
         search = _unstarted(pieces[0], settings)
         widest, backend = search.hierarchy.widest, choose(search)

@@ -8,6 +8,7 @@ from ..budget import OutOfReach
 from ..compiled import Flags
 from ..search import Search
 from .frontier import Frontier
+from .rows import too_wide
 
 _GROWTH = 3
 _BEAM_SHARE = 6
@@ -40,8 +41,7 @@ class Ascent:
         if frontier.exhausted:
             search.close()
         elif not (frontier.waiting or search.closed) and allowed is None:
-            widest = frontier.hierarchy.widest
-            raise OutOfReach(f"a block with {widest} cut edges is too wide for a table")
+            raise too_wide(frontier.hierarchy.widest)
         self._rounds += 1
         self.pairs = max(_GROWTH * self.pairs, min(frontier.waiting.values(), default=0) // 4)
 

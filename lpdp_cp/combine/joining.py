@@ -7,14 +7,14 @@ import numpy as np
 from ..blocks.filling import Offer
 from ..blocks.ranking import representatives
 from ..blocks.table import NO_LENGTH, SEALED, Trail
-from ..budget import Budget, OutOfReach
+from ..budget import Budget
 from ..compiled import Bytes, Ints
 from ..problem import Problem
 from ..threads import ALONE, Team
 from . import lineup, pairing
 from .lineup import Side
 from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED
-from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, row_words
+from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, row_words, too_wide
 
 # Pairs in one task. Tasks do not depend on the number of threads, so neither does any table.
 _TASK = 150_000
@@ -42,8 +42,7 @@ class Join:
         left, right = halves
         self.ports, self.shared, *slots = lineup.match_ports(left.ports, right.ports)
         if len(self.ports) > MOST_PORTS or len(self.shared) > lineup.MOST_SHARED:
-            widest = max(len(self.ports), len(left.ports), len(right.ports))
-            raise OutOfReach(f"a block with {widest} cut edges is too wide for a table")
+            raise too_wide(max(len(self.ports), len(left.ports), len(right.ports)))
         cases = lineup.end_cases(left.rows.used, right.rows.used, most_ends)
         rows = len(left) + len(right)
         budget.reserve(rows * cases.bit_count() * (120 + len(self.ports) + len(self.shared)))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..blocks.table import FIRST_PORT, LOOSE, SEALED, Trail
+from ..budget import OutOfReach
 from ..compiled import Bytes, Ints, leading_zeros, subkernel
 
 MOST_PORTS = 60
@@ -48,6 +49,11 @@ class EdgeTable:
     def rebuild(self, row: int) -> Ints:
         """The edges inside the block that a row uses."""
         return self.trail.rebuild(self.rows.origins[row])
+
+
+def too_wide(cut_edges: int) -> OutOfReach:
+    """The error for a block whose rows cannot be encoded."""
+    return OutOfReach(f"a block with {cut_edges} cut edges is too wide for a table")
 
 
 def row_words(ports: int) -> int:

@@ -15,10 +15,9 @@ from ..blocks.table import (
     lies_outside,
     mate_of,
 )
-from ..budget import OutOfReach
 from ..compiled import Bytes, Ints, kernel, subkernel
 from ..problem import Adjacency, Problem
-from .rows import MOST_PORTS, EdgeTable, Rows, row_words
+from .rows import MOST_PORTS, EdgeTable, Rows, row_words, too_wide
 
 
 def spread(problem: Problem, hierarchy: Hierarchy, block: int, table: Table) -> EdgeTable:
@@ -28,7 +27,7 @@ def spread(problem: Problem, hierarchy: Hierarchy, block: int, table: Table) -> 
     graph, places = problem.around, hierarchy.places
     ports, firsts = _ports(graph, problem.heads, places, start, stop, table.boundary)
     if len(ports) > MOST_PORTS:
-        raise OutOfReach(f"a block with {len(ports)} cut edges is too wide for a table")
+        raise too_wide(len(ports))
     mates, used, lengths, origins = _spread(table.rows, firsts, row_words(len(ports)))
     rows = Rows(mates, used, lengths, np.zeros(len(used), np.int64), origins)
     rows = rows.take(representatives(mates, used, lengths))
