@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.attributes import picked
 from ..model.network import Network
 from .numerals import Number
 
@@ -28,12 +29,14 @@ def pair_arcs(arcs: Network) -> tuple[Network, list[int]]:
     down = np.bincount(group[~rising], minlength=len(order))[group]
     one_way = ((up == 0) | (down == 0)) & (tails != heads)
     kept = np.flatnonzero(rising == (up >= down))
+    rows = kept.tolist()
     edges = replace(
         arcs,
         tails=tails[kept].tolist(),
         heads=heads[kept].tolist(),
-        weights=[arcs.weights[i] for i in kept.tolist()],
+        weights=[arcs.weights[i] for i in rows],
         directed=False,
+        edge_attributes=picked(arcs.edge_attributes, rows),
     )
     return edges, np.flatnonzero(one_way).tolist()
 
@@ -57,6 +60,7 @@ def add_reverses(edges: Network, two_way: Sequence[bool] | None = None) -> Netwo
         heads=[*heads, *(tails[i] for i in back)],
         weights=[*weights, *(weights[i] for i in back)],
         directed=True,
+        edge_attributes=picked(edges.edge_attributes, [*range(len(tails)), *back]),
     )
 
 

@@ -1,11 +1,14 @@
 """Edge lists: CSV, TSV or spaces, with or without a header."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count
+from typing import Any
 
 from ..errors import InputError
+from ..model.attributes import Attributes, Converted
 from ..model.network import Network
 from .account import Account
 from .arcs import orient, pair_arcs
@@ -24,7 +27,7 @@ from .measures import (
     names_measure,
     words,
 )
-from .numerals import Number, bad_weight, local_parser, parse_count, parse_plain
+from .numerals import Number, as_values, bad_weight, local_parser, parse_count, parse_plain
 from .options import Options
 from .sheet import Sheet, lay_out
 from .spelling import without_float_marks
@@ -68,10 +71,20 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
     index: dict[str, int] = defaultdict(count().__next__)  # numbers a name when first asked
     numbers = list(map(index.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))))
     edges = Network(list(index), numbers[::2], numbers[1::2], weights, bool(options.directed))
+    edges = replace(edges, edge_attributes=_attributes(sheet.table, others, chosen, weights))
     if direction:
         document.account.taken.append(f"direction from {called('column', titles[direction[0]])}")
         return orient(edges, direction[1], options.directed)
     return edges if options.directed is not None else _as_declared(document, sheet, comments, edges)
+
+
+def _attributes(
+    table: Table, others: dict[str, list[str]], chosen: str | None, weights: list[Number]
+) -> Attributes:
+    """The weights stand in for their own cells, which take several times the memory."""
+    cells = {name: column for name, column in others.items() if name != chosen}
+    unread: Any = Converted(cells, partial(as_values, prefer_comma=table.separator == ";"))
+    return unread if chosen is None else ChainMap({chosen: weights}, unread)
 
 
 def _count_vertices(document: Document, options: Options, separators: str) -> None:

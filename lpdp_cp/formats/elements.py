@@ -5,12 +5,13 @@ from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..model.attributes import Converted, Records
 from ..model.network import Network
 from .account import counted
 from .arcs import orient
 from .document import Document, quote
 from .measures import WEIGHT_WORDS, account_for_weights, choose_weight, measures, words
-from .numerals import Number, bad_weight, parse_weight
+from .numerals import Number, as_values, bad_weight, parse_weight
 from .options import Options
 from .spelling import composed
 
@@ -71,7 +72,16 @@ def build_network(
             raise document.error(edge.line, message) from None
     aliases: dict[str, Hashable] = {id: names[place] for id, place in index.items() if label}
     positions = _positions(vertices, names)
-    network = Network(names, tails, heads, weights, positions=positions, aliases=aliases)
+    network = Network(
+        names,
+        tails,
+        heads,
+        weights,
+        positions=positions,
+        aliases=aliases,
+        edge_attributes=Converted(Records([edge.data for edge in edges]), as_values),
+        vertex_attributes=Converted(Records([vertex.data for vertex in vertices]), as_values),
+    )
     return orient(network, [edge.two_way for edge in edges], options.directed)
 
 

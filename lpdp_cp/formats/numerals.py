@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from .document import quote
 
@@ -94,6 +95,24 @@ def local_parser(cells: Sequence[str], prefer_comma: bool) -> Callable[[str], Nu
         return parse_weight(text.replace(",", ".") if point == "," else text)
 
     return parse
+
+
+def as_values(cells: Sequence[str | None], prefer_comma: bool | None = None) -> list[Any]:
+    """An attribute's cells: a number where one is spelled, None where empty, and else the text.
+
+    `prefer_comma` is as for `local_parser`. None is for formats that know only the decimal point.
+    """
+    parse: Callable[[str], Number] = parse_weight
+    if prefer_comma is not None:
+        parse = local_parser([cell for cell in cells if cell and looks_numeric(cell)], prefer_comma)
+
+    def value(cell: str) -> Number | str:
+        try:
+            return parse(cell)
+        except ValueError:
+            return cell
+
+    return [value(cell) if cell else None for cell in cells]
 
 
 def _decimal_mark(text: str) -> str | None:

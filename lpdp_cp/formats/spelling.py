@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import cast
 
+from ..model.attributes import picked
 from ..model.network import Network
 from .document import Document, quote
 
@@ -56,8 +57,15 @@ def _joined(document: Document, network: Network) -> Network:
         alias: names[places[composed(str(name))]] for alias, name in (network.aliases or {}).items()
     }
     tails, heads = ([moved[end] for end in ends] for ends in (network.tails, network.heads))
+    kept = [network.index[name] for name in names]
     return replace(
-        network, names=names, tails=tails, heads=heads, positions=positions, aliases=aliases
+        network,
+        names=names,
+        tails=tails,
+        heads=heads,
+        positions=positions,
+        aliases=aliases,
+        vertex_attributes=picked(network.vertex_attributes, kept),
     )
 
 

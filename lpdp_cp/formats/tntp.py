@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from ..model.attributes import Converted
 from ..model.network import Network
 from .arcs import orient_all
 from .document import Document, quote
 from .measures import account_for_weights, choose_weight, words
-from .numerals import Number, bad_weight, parse_count, parse_weight
+from .numerals import Number, as_values, bad_weight, parse_count, parse_weight
 from .options import Options
 
 _FIELDS = (
@@ -52,7 +53,9 @@ def read_tntp(document: Document, options: Options) -> Network:
     names = sorted(set(ends))
     index = {name: place for place, name in enumerate(names)}
     places = [index[end] for end in ends]
-    return orient_all(Network(names, places[::2], places[1::2], weights), True, options.directed)
+    attributes = Converted(columns, as_values)
+    links = Network(names, places[::2], places[1::2], weights, edge_attributes=attributes)
+    return orient_all(links, True, options.directed)
 
 
 def _metadata(document: Document, lines: Iterator[tuple[int, str]]) -> dict[str, int]:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import InputError
+from .attributes import Attributes, Records
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,11 +44,21 @@ class Network:
     read_as: str | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     aliases: dict[str, Hashable] | None = field(default=None, compare=False)
+    edge_attributes: Attributes = field(default_factory=dict, compare=False, repr=False)
+    vertex_attributes: Attributes = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
         """Each name's place in `names`."""
         return dict(zip(self.names, range(len(self.names)), strict=True))
+
+    def edge_attribute(self, name: Hashable) -> Sequence[Any]:
+        """One value for each edge, and None where it is missing."""
+        return self.edge_attributes.get(name, [None] * len(self.tails))
+
+    def vertex_attribute(self, name: Hashable) -> Sequence[Any]:
+        """One value for each vertex, and None where it is missing."""
+        return self.vertex_attributes.get(name, [None] * len(self.names))
 
     @classmethod
     def from_networkx(cls, graph: nx.Graph, weight: Weight = "weight") -> Network:
@@ -55,29 +66,40 @@ class Network:
         names = list(graph)
         index = dict(zip(names, range(len(names)), strict=True))
         directed, multi = graph.is_directed(), graph.is_multigraph()
-        tails, heads, weights = [], [], []
+        tails, heads, weights, records = [], [], [], []
         for u, neighbours in graph.adjacency():
             tail = index[u]
             for v, data in neighbours.items():
                 head = index[v]
                 if head < tail and not directed:
                     continue
-                if callable(weight):
-                    found = [w for w in [weight(u, v, data)] if w is not None]
-                elif weight is None:
-                    found = [1]
-                elif multi:
-                    found = [parallel.get(weight, 1) for parallel in data.values()]
-                else:
-                    found = [data.get(weight, 1)]
-                for w in found:
+                parallels = data.values() if multi else [data]
+                for record in parallels:
+                    if callable(weight):
+                        w = weight(u, v, data)
+                        if w is None:
+                            break
+                    else:
+                        w = 1 if weight is None else record.get(weight, 1)
                     tails.append(tail)
                     heads.append(head)
                     weights.append(w)
+                    records.append(record)
+                    if callable(weight):  # It speaks for all parallel edges at once.
+                        break
         maze = None
         if "maze_rows" in graph.graph:
             maze = Maze._make(graph.graph.get(f"maze_{name}") for name in Maze._fields)
-        return cls(names, tails, heads, weights, directed, maze=maze)
+        return cls(
+            names,
+            tails,
+            heads,
+            weights,
+            directed,
+            maze=maze,
+            edge_attributes=Records(records),
+            vertex_attributes=Records([data for _, data in graph.nodes(data=True)]),
+        )
 
     def to_networkx(self) -> nx.Graph:
         """The plainest of networkx's four classes that holds every edge."""
