@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .engine.asking import ask, initial_solution
@@ -106,18 +107,16 @@ def solve(
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
     _compile(on_progress)
     with ExitStack() as stack:
-        strategies = None
         if any(option is not None for option in (workers, scheduler, client)):
-            from .cluster.slicing import cluster_strategies
+            from .cluster.workers import cluster_crew
 
             per_worker = None if memory_limit is None else parse_size(memory_limit)
-            strategies = stack.enter_context(
-                cluster_strategies(workers, scheduler, client, per_worker)
-            )
+            crew = stack.enter_context(cluster_crew(workers, scheduler, client, per_worker))
+            settings = replace(settings, crew=crew)
         budget = checked_budget(time_limit, memory_limit)
         question = ask(network, source, target, cycle, via, avoid)
         initial = None if initial_path is None else initial_solution(question, initial_path)
-        return _watched(Solve(question, settings, budget, strategies, initial), on_progress)
+        return _watched(Solve(question, settings, budget, initial=initial), on_progress)
 
 
 def longest_path(

@@ -141,7 +141,8 @@ def small_blocks(r, backend, **overrides):
         "first_pairs": r.choice([1, 10, 60]),
         "heuristics": r.random() < 0.5,
         "max_boundary": r.choice([None, None, 0, 3, 5, 8]) if backend == "cpsat" else None,
-        "threads": r.choice([1, 2]),
+        "threads": r.choice([1, 2, 3]),
+        "region_rows": r.choice([1, 300, None]),
         "seed": r.randrange(100),
         "delays": r.random() < 0.5,
     }

@@ -18,12 +18,12 @@ from lpdp_cp.blocks.hierarchy import Hierarchy
 from lpdp_cp.blocks.leaves import leaf_tables
 from lpdp_cp.blocks.table import LENGTH, LOOSE
 from lpdp_cp.combine.circuit import Circuit
-from lpdp_cp.combine.frontier import Frontier
 from lpdp_cp.engine.asking import ask
 from lpdp_cp.engine.portfolio import BACKENDS, STRATEGIES
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.network import Network
 from lpdp_cp.model.strategy import Settings, Strategy, Task
+from lpdp_cp.regions.frontier import Frontier
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 
@@ -130,7 +130,8 @@ def test_the_tiny_graphs_tables_have_the_rows_shown(tiny):
 def test_the_tiny_graphs_model_has_the_cut_edges_and_the_optimum_shown(tiny):
     (board, hierarchy), budget = tiny, Budget()
     problem, frontier = board.problem, Frontier(board, hierarchy, Settings(), budget)
-    circuit = Circuit(Strategy(Task(board, Settings())), budget, frontier)
+    frontier.grow(0)
+    circuit = Circuit(Strategy(Task(board, Settings())), budget, frontier, frontier.collect())
     circuit.solve()
     assert sorted(problem.weights[list(circuit.edges)]) == [1, 3, 5]
     assert {NAMES[u] for u, _, _ in circuit.arcs if u != circuit.virtual} == set("adct")

@@ -7,6 +7,7 @@ import numpy as np
 from ..model.problem import Problem
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Ints, is_raised, kernel
+from .backtrace import Choices, trace_back
 from .hierarchy import Hierarchy, Roles
 from .levels import LEAF, Graph, level_graph
 from .ranking import representative_rows
@@ -33,7 +34,6 @@ from .table import (
     RIGHT,
     TOWARDS,
     Table,
-    Trail,
     place_of,
     segment_at,
     toggle_segment,
@@ -42,7 +42,7 @@ from .table import (
 Offer = Callable[[int, Callable[[], Ints]], None]
 
 _NOTHING = np.empty((0, COLUMNS), np.int64)
-_NO_HALVES = Halves(_NOTHING, _NOTHING, _NOTHING, _NOTHING)
+NO_HALVES = Halves(_NOTHING, _NOTHING, _NOTHING, _NOTHING)
 
 
 class Filler:
@@ -88,7 +88,7 @@ class Filler:
             closing_ends = -1
         last_sense = TOWARDS if problem.directed else EITHER
         level = Level(nodes, edges, required, forced, virtual, most_ends, closing_ends, last_sense)
-        halves = _NO_HALVES
+        halves = NO_HALVES
         if below:
             halves = Halves(*map(self._index, below), *(table.rows for table in below))
         rows, whole = self._search(level, halves, len(boundary))
@@ -96,19 +96,18 @@ class Filler:
             self.budget.reserve(2 * rows.nbytes)
             rows = rows[representative_rows(rows, problem.directed)]
 
-        def trail(rows: Ints) -> Trail:
-            steps = [
-                (half.trail, rows[:, c]) for half, c in zip(below, (LEFT, RIGHT), strict=False)
-            ]
-            return Trail(numbers, rows[:, EDGES], tuple(steps))
+        def backtrace(rows: Ints) -> Choices:
+            halves = zip(below, (LEFT, RIGHT), strict=False)
+            steps = tuple((half.backtrace, rows[:, column]) for half, column in halves)
+            return Choices(numbers, rows[:, EDGES], steps)
 
         if whole[0, LOW] >= 0:
-            self.offer(int(whole[0, LENGTH]), lambda: trail(whole).rebuild(0))
+            self.offer(int(whole[0, LENGTH]), lambda: trace_back(backtrace(whole), 0)[0])
         self.budget.block_done()
-        return Table(boundary, rows, trail(rows))
+        return Table(boundary, rows, backtrace(rows))
 
     def _search(self, level: Level, halves: Halves, boundary: int) -> tuple[Ints, Ints]:
-        stack, state, whole = fresh_search(level)
+        stack, state, whole = fresh_search(len(level.nodes))
         out = rehashed(_NOTHING, 8 << min(boundary, 8))
         while not advance(level, halves, stack, state, out, whole, self.budget.flag):
             out = self._enlarged(out)

@@ -53,6 +53,13 @@ class Hierarchy:
         return parents
 
     @cached_property
+    def parted_at(self) -> Ints:
+        """For each place in `order`, the size of the block whose second half begins there."""
+        sizes = np.zeros_like(self.order)
+        sizes[self.starts[self.children[:, 1]]] = self.sizes[len(self.order) :]
+        return sizes
+
+    @cached_property
     def costs(self) -> np.ndarray:
         """The estimated work, without pruning, of each row of `children`."""
         widths = np.minimum(self.widths, 200)  # Wider is no more hopeless, but would overflow.

@@ -38,25 +38,26 @@ from .table import (
 _MOST_SLOTS = 14
 _TABLE_SLOTS = 2 * SLOTS_PER_WORD
 _MATES = 0x3F3F3F3F3F3F3F3F  # A word of mates without their senses.
+PAIRED = -1 << LOOSE  # The slots of a row by cut edges that stand in pairs.
 _PAIRINGS = 135_135  # The ways to pair that many: 13 * 11 * 9 * 7 * 5 * 3.
 # Vectors by number of pairs and pairing, 0 until first needed. Threads that race write the same.
-_VECTORS = np.zeros((_MOST_SLOTS // 2 + 1, _PAIRINGS), np.int64)
+VECTORS = np.zeros((_MOST_SLOTS // 2 + 1, _PAIRINGS), np.int64)
 
 
 def representatives(mates: Bytes, used: Ints, lengths: Ints, directed: bool = False) -> Ints:
     """The rows worth keeping: those with the same slots together, the longest of them first."""
     if directed:
-        return _undominated(mates, used, lengths, sorted_order(used))
-    return _heaviest_bases(mates, used, lengths, sorted_order(used), -1 << LOOSE, _VECTORS)
+        return undominated(mates, used, lengths, sorted_order(used))
+    return heaviest_bases(mates, used, lengths, sorted_order(used), PAIRED, VECTORS)
 
 
 def representative_rows(rows: Ints, directed: bool) -> Ints:
     """The same for the rows of a `Table`, where the excluded vertices must be the same too."""
     (mates, kinds), lengths = _unpack(rows), rows[:, LENGTH].copy()
     if directed:
-        return _undominated(mates, kinds, lengths, sorted_order(kinds))
+        return undominated(mates, kinds, lengths, sorted_order(kinds))
     paired = (1 << _TABLE_SLOTS) - (1 << LOOSE)
-    return _heaviest_bases(mates, kinds, lengths, sorted_order(kinds), paired, _VECTORS)
+    return heaviest_bases(mates, kinds, lengths, sorted_order(kinds), paired, VECTORS)
 
 
 @kernel
@@ -75,7 +76,7 @@ def _unpack(rows: Ints) -> tuple[Bytes, Ints]:
 
 
 @kernel
-def _undominated(mates: Bytes, used: Ints, lengths: Ints, order: Ints) -> Ints:
+def undominated(mates: Bytes, used: Ints, lengths: Ints, order: Ints) -> Ints:
     """Drop a row if one at least as long has the same pairs, and no sense that it lacks."""
     words, kept, stop = mates.view(np.int64), 0, 0
     buckets, earlier = np.empty(4 * len(order) + 4, np.int64), np.empty(len(order), np.int64)
@@ -163,9 +164,10 @@ def _longest_first(order: Ints, start: int, stop: int, lengths: Ints) -> None:
 
 
 @kernel
-def _heaviest_bases(
+def heaviest_bases(
     mates: Bytes, used: Ints, lengths: Ints, order: Ints, paired: int, vectors: Ints
 ) -> Ints:
+    """Of the rows that use the same slots, keep a heaviest basis."""
     basis, kept, stop = np.empty(64, np.int64), 0, 0
     while stop < len(order):
         start = stop

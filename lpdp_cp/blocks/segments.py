@@ -292,9 +292,11 @@ def advance(
     return True
 
 
-def fresh_search(level: Level) -> tuple[Ints, Ints, Ints]:
+@kernel
+def fresh_search(nodes: int) -> tuple[Ints, Ints, Ints]:
     """The stack, the state and the best whole solution of a search that has not begun."""
-    stack = np.empty((2 * len(level.nodes) + 3, _FRAME), np.int64)
-    whole = np.full((1, COLUMNS), -1, np.int64)
-    whole[0, LENGTH] = NO_LENGTH
-    return stack, np.array([-1, -2, 0]), whole
+    stack = np.empty((2 * nodes + 3, _FRAME), np.int64)
+    state, whole = np.empty(3, np.int64), np.empty((1, COLUMNS), np.int64)
+    state[_DEPTH], state[_OPENING], state[_ROWS] = -1, -2, 0
+    whole[0, LOW], whole[0, LENGTH] = -1, NO_LENGTH
+    return stack, state, whole

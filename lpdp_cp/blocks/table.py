@@ -19,11 +19,9 @@ The slots are packed, five bits each, into a key of two words.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
 
 from ..runtime.compiled import Ints, scramble, subkernel
+from .backtrace import Choices
 
 SEALED, LOOSE, FIRST_PORT = 0, 1, 2
 SLOTS_PER_WORD = 12
@@ -42,31 +40,13 @@ LOW, HIGH, LENGTH, EDGES, LEFT, RIGHT = range(6)
 COLUMNS = 6
 
 
-class Trail(NamedTuple):
-    """Enough to rebuild the segments of a table's rows, once the rows themselves are gone."""
-
-    edges: Ints
-    taken: Ints  # For each row, bits that index `edges`.
-    halves: tuple[tuple["Trail", np.ndarray], ...] = ()  # And for each row, its row in each half.
-
-    def rebuild(self, row: int) -> Ints:
-        """The edges inside the block that a row uses."""
-        found, todo = [], [(self, row)]
-        while todo:
-            trail, row = todo.pop()
-            taken = int(trail.taken[row])
-            found += [edge for i, edge in enumerate(trail.edges.tolist()) if taken >> i & 1]
-            todo += [(half, rows[row]) for half, rows in trail.halves]
-        return np.array(found, np.int64)
-
-
 @dataclass(frozen=True)
 class Table:
     """The best length for each way that a path can use a block, counting its inner edges only."""
 
     boundary: Ints
     rows: Ints
-    trail: Trail
+    backtrace: Choices
 
     def decode(self, row: int) -> list[int]:
         """A row's mates, slot by slot."""

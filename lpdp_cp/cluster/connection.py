@@ -58,13 +58,15 @@ def connect(
         yield client
         return
     with ExitStack() as stack:
+        is_local = scheduler is None
         if scheduler is None:
             scheduler = stack.enter_context(_local_cluster(workers or usable_cores()))
         # `with Client(...)` would make it the current client of the caller's own Dask code.
-        yield stack.enter_context(closing(_client_of(scheduler)))
+        yield stack.enter_context(closing(_client_of(scheduler, is_local)))
 
 
-def _client_of(address: str) -> Client:
+def _client_of(address: str, is_local: bool) -> Client:
+    """Another's workers may be out of reach, so messages to them go through the scheduler."""
     from distributed import Client
 
     if not isinstance(address, str) or not address.strip():
@@ -73,7 +75,9 @@ def _client_of(address: str) -> Client:
         # On a thread, because the caller's may already run an event loop, as in a notebook.
         with ThreadPoolExecutor(1) as thread:
             thread.submit(asyncio.run, _greet(address)).result()
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(
+            address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=is_local
+        )
     except OSError:
         raise InputError(
             f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds"

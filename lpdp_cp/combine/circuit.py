@@ -14,9 +14,9 @@ from ..blocks.table import AWAY, EITHER, FIRST_PORT, LOOSE, MATE_BITS, SEALED, S
 from ..joins.rows import ENDLESS, EdgeTable
 from ..model.problem import FREE
 from ..model.strategy import Strategy
+from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 from ..runtime.compiled import Ints
-from .frontier import Frontier
 from .solver import BYTES_PER_VARIABLE, Solver
 
 _SLACK_STEPS = 10_000
@@ -25,14 +25,21 @@ _SLACK_STEPS = 10_000
 class Circuit:
     """A model of the better solutions that a frontier's rows can make, or single vertices."""
 
-    def __init__(self, strategy: Strategy, budget: Budget, frontier: Frontier | None) -> None:
+    def __init__(
+        self,
+        strategy: Strategy,
+        budget: Budget,
+        frontier: Frontier | None = None,
+        tables: dict[int, EdgeTable] | None = None,
+    ) -> None:
+        """`tables` are those that were collected from the frontier."""
         self.board, self.problem, self.budget = strategy.board, strategy.problem, budget
         self.solver = Solver(strategy, budget)
         self.model, self.virtual = self.solver.model, self.problem.size
         self.arcs: list[tuple[int, int, Any]] = []
-        self.chosen: list[tuple[EdgeTable, list[Any]]] = []
+        self.chosen: dict[int, tuple[EdgeTable, list[Any]]] = {}
         self.sealed: list[Any] = []
-        self.owner, tables = np.arange(self.problem.size), frontier.tables if frontier else {}
+        self.frontier, self.owner, tables = frontier, np.arange(self.problem.size), tables or {}
         if frontier:
             for block in tables:
                 self.owner[frontier.hierarchy.vertices(block)] = -1 - block
@@ -44,7 +51,7 @@ class Circuit:
         for block, table in tables.items():
             self._add_table(block, table)
         self._add_circuit()
-        rows = [row for _, rows in self.chosen for row in rows]
+        rows = [row for _, rows in self.chosen.values() for row in rows]
         lengths = [self.problem.weights[cut], *(table.rows.lengths for table in tables.values())]
         self.solver.maximize([*self.edges.values(), *rows], np.concatenate(lengths))
         self.solver.at_least(frontier.goal if frontier else self.board.goal)
@@ -64,8 +71,8 @@ class Circuit:
         if room >= ENDLESS - 1:  # It was capped, and the true room may be larger.
             return
         unit = room // _SLACK_STEPS + 1
-        slack = np.concatenate([table.rows.slack // unit for table, _ in self.chosen])
-        rows = [row for _, rows in self.chosen for row in rows]
+        slack = np.concatenate([table.rows.slack // unit for table, _ in self.chosen.values()])
+        rows = [row for _, rows in self.chosen.values() for row in rows]
         self.model.add(self.solver.weighted(rows, slack) <= room // unit)
 
     def _forbid_opposite_arcs(self, cut: Ints) -> None:
@@ -74,10 +81,14 @@ class Circuit:
             self.model.add_at_most_one(self.edges[edge] for edge in order[i : i + 2].tolist())
 
     def _solution(self, values: Ints) -> Ints:
-        parts = [np.array([e for e, taken in self.edges.items() if values[taken.index]], np.int64)]
-        for table, rows in self.chosen:
-            parts.append(table.rebuild(int(np.argmax(values[[row.index for row in rows]]))))
-        return np.concatenate(parts)
+        cut = np.array([e for e, taken in self.edges.items() if values[taken.index]], np.int64)
+        if not self.frontier:
+            return cut
+        origins = {
+            block: int(table.rows.origins[np.argmax(values[[row.index for row in rows]])])
+            for block, (table, rows) in self.chosen.items()
+        }
+        return np.concatenate([cut, self.frontier.rebuild(origins)])
 
     def _add_link(self, u: int, v: int, one_way: bool) -> Any:
         """A Boolean for the circuit's running between two auxiliary vertices."""
@@ -104,7 +115,7 @@ class Circuit:
         problem, model, edges = self.problem, self.model, table.ports >> 1
         rows = [model.new_bool_var("") for _ in range(len(table))]
         model.add_exactly_one(rows)
-        self.chosen.append((table, rows))
+        self.chosen[block] = table, rows
         self.sealed += [rows[r] for r in np.flatnonzero(table.rows.mates[:, SEALED])]
         boundary = np.where(table.ports & 1, problem.heads[edges], problem.tails[edges])
         vertex = [FREE, self.virtual, *boundary.tolist()]

@@ -5,10 +5,10 @@ import numpy as np
 from ..joins.rows import MOST_PORTS
 from ..model.strategy import Strategy
 from ..model.weights import MOST
+from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 from .circuit import Circuit
-from .frontier import Frontier
-from .rounds import HEAD_START, LastRound, Rounds, suits_tables
+from .rounds import HEAD_START, LastRound, Rounds, outlast_workers, suits_tables
 
 # Unless told a width, the tables grow until prices leave no more rows than CP-SAT finds easy.
 _FEW_ROWS = 600
@@ -31,21 +31,25 @@ class CpSat(Strategy):
     def work(self, budget: Budget) -> None:
         if self.settings.max_boundary == 0 or not suits_tables(self.problem):
             self._combine_vertices(budget)
-            return
+        else:
+            outlast_workers(lambda: self._combine_tables(budget), self.board)
+
+    def _combine_tables(self, budget: Budget) -> None:
         last = self.task.shared(LastRound)
         try:
             frontier = self._grown(Rounds(self.board, self.settings, last, budget), budget)
         finally:
             last.priced = None
-        self.stats, self.floor = {"blocks": len(frontier.tables), "rows": frontier.rows}, 1.0
-        all_rows = sum(np.abs(t.rows.lengths).sum(dtype=float) for t in frontier.tables.values())
+        self.stats, self.floor = {"blocks": len(frontier.blocks), "rows": frontier.rows}, 1.0
+        tables = frontier.collect()
+        all_rows = sum(np.abs(table.rows.lengths).sum(dtype=float) for table in tables.values())
         if frontier.exhausted:
             self.board.close()
         elif all_rows > 4 * MOST:  # CP-SAT refuses a sum that could overflow if it took every row.
             self._combine_vertices(budget)
         else:
             with budget.timing("cp-sat"):
-                circuit = Circuit(self, budget, frontier)
+                circuit = Circuit(self, budget, frontier, tables)
                 self.unfinished = self.board.closed
                 circuit.solve(_SECOND_OPINION if self.unfinished else np.inf)
 
@@ -59,7 +63,7 @@ class CpSat(Strategy):
         allowed = hierarchy.widths <= (MOST_PORTS if widest is None else widest)
         allowed[hierarchy.root] = False
         top_level = hierarchy.sizes > self.problem.size // _FEWEST_BLOCKS
-        self.stats = {"blocks": len(frontier.tables), "rows": frontier.rows}
+        self.stats = frontier.stats
         while not frontier.exhausted:
             self.floor = rounds.floor
             rounds.step(allowed & ~top_level if widest is None else allowed)
@@ -84,4 +88,4 @@ class CpSat(Strategy):
         self.stats = {"blocks": self.problem.size, "rows": 0}
         self.unfinished, self.floor = False, 1.0
         with budget.timing("cp-sat"):
-            Circuit(self, budget, None).solve()
+            Circuit(self, budget).solve()

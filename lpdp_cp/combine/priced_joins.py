@@ -5,7 +5,7 @@ from ..model.board import Board, Fixings
 from ..model.strategy import Strategy, Task
 from ..reductions.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
-from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, suits_tables
+from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
 _WORTH_A_RESTART = 0.8  # The share of the edges that fixing leaves.
 
@@ -25,7 +25,7 @@ class PricedJoins(Strategy):
     def work(self, budget: Budget) -> None:
         while not self.board.closed:
             try:
-                self._climb(budget)
+                outlast_workers(lambda: self._climb(budget), self.board)
                 continue
             except OutOfReach as obstacle:
                 self.obstacle, self.floor = str(obstacle), LEAST_FLOOR
@@ -41,7 +41,7 @@ class PricedJoins(Strategy):
         if self.settings.backend != self.backend and not suits_tables(problem):
             raise OutOfReach("the graph is too dense for tables")
         rounds = Rounds(self._view, self.settings, self.task.shared(LastRound), budget)
-        self.stats = {"blocks": len(rounds.frontier.tables), "rows": rounds.frontier.rows}
+        self.stats = rounds.frontier.stats
         while True:
             self.floor = rounds.floor
             rounds.step()

@@ -1,20 +1,25 @@
 """Taking a frontier up the hierarchy in rounds: join what is cheap, price, prune."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 from ..blocks.annealing import PRICED
 from ..blocks.planning import plan
 from ..joins.rows import MOST_PORTS
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings, Task
-from ..runtime.budget import Budget
+from ..regions.frontier import Frontier
+from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags
-from .frontier import Frontier
+from ..runtime.crew import WorkerLost
 
 _GROWTH = 3
 # Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
 # it. After that their share halves with every few edges in the widest cut.
 HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 12.0, 0.3, 3e-4
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
+_MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
 
@@ -28,6 +33,17 @@ def suits_tables(problem: Problem) -> bool:
 def is_tangled(widest: int, edges: int) -> bool:
     """A map's widest cut is about the square root of its edges, and a network's far more."""
     return widest > _SMALL and widest > _TANGLED * edges**0.5
+
+
+def outlast_workers(work: Callable[[], None], board: Board) -> None:
+    """Do some work with tables, and begin it again if a worker dies with its share of them."""
+    setbacks = 0
+    while setbacks < _MOST_SETBACKS:
+        before = board.bound
+        with suppress(WorkerLost):
+            return work()
+        setbacks = setbacks + 1 if board.bound == before else 0
+    raise OutOfReach("the cluster's workers keep dying, perhaps for lack of memory")
 
 
 class LastRound:
@@ -61,7 +77,7 @@ class Rounds:
         """One round, which makes only `allowed` blocks."""
         frontier, budget = self.frontier, self.budget
         with budget.timing("join"):
-            frontier.prune()  # The incumbent may have improved since the last round.
+            frontier.prune()  # If the incumbent has improved since the last round.
             if not frontier.exhausted:
                 frontier.grow(self.pairs, allowed)
         if not frontier.exhausted:

@@ -5,8 +5,8 @@ from ..heuristics.windows import Windows
 from ..joins.rows import too_wide
 from ..model.board import Board
 from ..model.strategy import Settings
+from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
-from .frontier import Frontier
 
 _FEWEST_PAIRS = 500  # A join tries a pair for every two edges of the window, but at least these.
 _WIDEST = 50
@@ -15,7 +15,8 @@ _WIDEST = 50
 class TableWindows(Windows):
     """Large neighbourhood search with the tables as its solver."""
 
-    def solve(self, board: Board, seed: int, budget: Budget) -> None:
+    @staticmethod
+    def solve(board: Board, seed: int, budget: Budget) -> None:
         if board.closed:
             return
         hierarchy = plan_quickly(board.problem, seed, budget)

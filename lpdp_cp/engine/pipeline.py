@@ -96,6 +96,7 @@ class Solve:
         if backend_for(self.settings) == "auto":
             backend = account.prover or backend
         stats = account.stats(question) | {"seconds": dict(self.budget.stage_seconds)}
+        stats |= self.settings.crew.stats
         proved, reason = bound == best, self.gave_up or self.budget.stop_reason
         if question.scaled.rounded:
             stats["resolution"] = question.in_user_units(1, length)

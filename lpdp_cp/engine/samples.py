@@ -51,6 +51,6 @@ def _solve(
     network = Network(range(max(tails + heads) + 1), tails, heads, weights, directed)
     question, budget = ask(network, source, target, False, (), ()), Budget()
     strategies = {name: STRATEGIES[name] for name in names}
-    solve = Solve(question, Settings(first_pairs=50), budget, strategies)
+    solve = Solve(question, Settings(threads=2, first_pairs=50, region_rows=1), budget, strategies)
     supervise(solve.run, budget, between)
     solve.result()

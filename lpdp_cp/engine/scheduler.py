@@ -48,7 +48,10 @@ class Runner:
         self._charged, self._closing = self._charged + turn, self._closing + gained
         weight = 1 - math.exp(-turn / (_MEMORY * self._charged))
         self._rate += weight * (gained / turn - self._rate)
-        self.clock += turn / (self.strategy.floor + min(self._rate * elapsed, _MOST_EARNED))
+        share = self.strategy.floor + min(self._rate * elapsed, _MOST_EARNED)
+        if self.strategy.threaded:  # While the others have their turns, a cluster stands idle.
+            share *= max(self.strategy.settings.crew.size(self.cores) / self.cores, 1)
+        self.clock += turn / share
 
 
 class Scheduler:

@@ -19,7 +19,7 @@ class Window:
     """
 
     def __init__(self, whole: Problem, tours: Tours, centre: int, size: int, local: Ints) -> None:
-        self._whole, self._tours = whole, tours
+        self._whole = whole
         self.ball, self._own = _ball(whole.around, whole.forced, tours, centre, size, local)
         tails, heads = local[whole.tails[self._own]], local[whole.heads[self._own]]
         self._exits, self._outer = _exits(tours, whole.degrees, whole.forced, self.ball, local)
@@ -34,19 +34,28 @@ class Window:
             np.concatenate([whole.required[self.ball], np.ones(len(stretches), np.bool_)]),
             cycle=True,
         )
-        links = tours.links[self.ball]
-        is_taken = (links[tails] == self._own[:, None]).any(axis=1)
+        self._links = tours.links[self.ball]
+        is_taken = (self._links[tails] == self._own[:, None]).any(axis=1)
         self.length = whole.length(self._own[is_taken])
         self.touches_the_cycle = bool(is_taken.any())
 
-    def apply(self, solution: Ints) -> None:
-        """Put a solution of the window's problem in place of what the cycle did there."""
-        tours, links = self._tours, self._tours.links[self.ball]
-        links[~(links[:, :, None] == self._outer).any(axis=2)] = NONE
-        tours.links[self.ball] = links
+    def apply(self, tours: Tours, solution: Ints) -> bool:
+        """Put a solution of the window's problem in place of what the cycle did there.
+
+        Other windows may have changed the cycle meanwhile: within the ball, or so that both changes
+        together would split it. Then it stays as it is, and this gives False.
+        """
+        before = tours.links[self.ball]
+        if not np.array_equal(np.sort(before), np.sort(self._links)):
+            return False
+        is_outer = (before[:, :, None] == self._outer).any(axis=2)
+        tours.links[self.ball] = np.where(is_outer, before, NONE)
         link(tours, self._whole.tails, self._own[solution[solution < len(self._own)]])
-        if rebuild(tours, self.ball) != 1:
-            raise AssertionError("a window has split the path; please report this")
+        if rebuild(tours, self.ball) == 1:
+            return True
+        tours.links[self.ball] = before
+        rebuild(tours, self.ball)
+        return False
 
 
 @subkernel

@@ -1,17 +1,21 @@
 """Large neighbourhood search: improving the incumbent one window at a time."""
 
+import threading
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
 from ..model.board import Board
 from ..model.closure import widest_closure
-from ..model.problem import NO_SOLUTION
+from ..model.problem import NO_SOLUTION, Problem
 from ..model.strategy import Strategy, Task
 from ..reductions.reduction import Reduction
 from ..relaxations.degrees import Guide
-from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Ints
+from ..runtime.budget import Budget, OutOfMemory, OutOfReach
+from ..runtime.compiled import Flags, Ints
+from ..runtime.crew import Place, drained
 from .detours import first_solution, with_detours
 from .sizes import Sizes
 from .tours import NONE, Tours, link, rebuild
@@ -21,6 +25,9 @@ from .window import Window
 _LEAST_FLOOR, _MOST_FLOOR, _FORGETTING = 0.2, 5.0, 0.2
 _FRUITLESS_PASSES = 3
 _POSTING_SHARE = 20  # Posting checks the whole path, so windows get this many times as long.
+_EDGES_FOR_A_PLACE = 6000  # With fewer, windows that are solved at once often overlap.
+
+Solver = Callable[[Board, int, Budget], None]
 
 
 class Windows(Strategy):
@@ -39,8 +46,12 @@ class Windows(Strategy):
         self._random = self.random()
         self._length = NO_SOLUTION  # Of the cycle in hand.
         self._next_post = 0.0
+        self._most_places = len(self.problem.tails) // _EDGES_FOR_A_PLACE + 1
+        self.threaded = self._most_places >= self.settings.threads
+        self._lock = threading.Lock()  # Held for all but the solving of a window.
 
-    def solve(self, board: Board, seed: int, budget: Budget) -> None:
+    @staticmethod
+    def solve(board: Board, seed: int, budget: Budget) -> None:
         """Offer a good solution of a small problem, if there is one that beats `board.best`.
 
         Raise `OutOfReach` if the problem is too large.
@@ -72,16 +83,18 @@ class Windows(Strategy):
             return
         self._catch_up()
         covered = np.zeros(self._closure.cycles.size, np.bool_)
-        for centre in self._centres().tolist():
-            if board.closed:
-                break
-            if not covered[centre]:
-                budget.check()
-                self._catch_up()
-                ball = self._improve_around(centre, wanders, budget)
-                covered[ball[: 2 * len(ball) // 3 + 1]] = True
-                if budget.seconds >= self._next_post:
-                    self._post(budget)
+        centres = deque(self._centres().tolist())
+
+        def serve(place: Place) -> None:
+            with suppress(OutOfReach, MemoryError):  # Its worker is lost, or memory is short.
+                for centre in drained(centres):
+                    if not (covered[centre] or board.closed):
+                        budget.check()
+                        self._improve_around(centre, covered, wanders, place, budget)
+
+        crew = self.settings.crew
+        crew.map(serve, crew.places(budget)[: self._most_places], budget)
+        budget.resume()
         self._post(budget)
 
     def _catch_up(self) -> None:
@@ -116,19 +129,39 @@ class Windows(Strategy):
             return self._random.permutation(size)
         return centres[np.argsort(self._random.exponential(size=len(centres)) / losses[centres])]
 
-    def _improve_around(self, centre: int, wanders: bool, budget: Budget) -> Ints:
-        """Gives the window's vertices. If it `wanders`, it also takes a path that is as long."""
-        size, began, gain = self._sizes.choose(), budget.spent, 0
-        window = Window(self._closure.cycles, self._tours, centre, size, self._local)
-        if window.touches_the_cycle and not (reduction := Reduction(window.problem)).is_empty:
-            board = Board(reduction.problem, window.length - 1 if wanders else window.length)
-            with suppress(OutOfReach, MemoryError):
-                self.solve(board, int(self._random.integers(1 << 30)), budget)
-            budget.resume()
-            if board.edges is not None:
-                window.apply(reduction.expand(board.edges))
-                gain = board.best - window.length
-        self._length += gain
-        self._sizes.record(size, gain, budget.spent - began)
-        self.floor += _FORGETTING * ((_MOST_FLOOR if gain else _LEAST_FLOOR) - self.floor)
-        return window.ball
+    def _improve_around(
+        self, centre: int, covered: Flags, wanders: bool, place: Place, budget: Budget
+    ) -> None:
+        """If it `wanders`, it also takes a path that is as long."""
+        with self._lock:
+            self._catch_up()
+            size, began, gain = self._sizes.choose(), budget.spent, 0
+            window = Window(self._closure.cycles, self._tours, centre, size, self._local)
+            covered[window.ball[: 2 * len(window.ball) // 3 + 1]] = True
+            seed, solution = int(self._random.integers(1 << 30)), None
+        if window.touches_the_cycle:
+            best = window.length - 1 if wanders else window.length
+            solution = place.run(budget, _improved, self.solve, window.problem, best, seed)
+        with self._lock:
+            if solution is not None and window.apply(self._tours, solution):
+                gain = window.problem.length(solution) - window.length
+            self._length += gain
+            self._sizes.record(size, gain, budget.spent - began)
+            self.floor += _FORGETTING * ((_MOST_FLOOR if gain else _LEAST_FLOOR) - self.floor)
+            if budget.seconds >= self._next_post:
+                self._post(budget)
+
+
+def _improved(budget: Budget, solve: Solver, problem: Problem, best: int, seed: int) -> Ints | None:
+    """A solution of a window's problem that beats `best`, if one is found."""
+    reduction = Reduction(problem)
+    if reduction.is_empty:
+        return None
+    board = Board(reduction.problem, best)
+    try:
+        solve(board, seed, budget)
+    except OutOfMemory:
+        raise
+    except OutOfReach:  # It is too wide.
+        pass
+    return None if board.edges is None else reduction.expand(board.edges)

@@ -4,9 +4,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ..blocks.filling import Offer
+from ..blocks.backtrace import Choices
 from ..blocks.ranking import representatives
-from ..blocks.table import NO_LENGTH, SEALED, Trail
+from ..blocks.table import NO_LENGTH, SEALED
 from ..model.problem import Problem
 from ..runtime.budget import Budget
 from ..runtime.compiled import Bytes, Ints
@@ -14,7 +14,7 @@ from ..runtime.threads import ALONE
 from . import lineup, pairing
 from .lineup import Side
 from .pairing import LEFT, RIGHT, TAKEN, TOTAL, TOTAL_SLACK, USED
-from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, row_words, too_wide
+from .rows import ENDLESS, MOST_PORTS, EdgeTable, Rows, Whole, row_words, too_wide
 
 # Pairs in one task. Tasks do not depend on the number of threads, so neither does any table.
 _TASK = 150_000
@@ -49,14 +49,11 @@ class Join:
         self.team, self._slots, self._weights = budget.team, slots, problem.weights[self.shared]
         self._helpers = budget.team if rows > _TASK // 4 else ALONE
 
+        shape = len(self.shared), row_words(len(self.ports)), self.directed
+
         def line_up(i: int) -> Side:
-            facts, order = lineup.line_up(
-                halves[i].rows, costs[i], self.room, slots[i], len(self.shared), cases, i == 0
-            )
-            settled = np.zeros((len(order), row_words(len(self.ports))), np.int64)
-            across = np.empty((len(order), len(self.shared) + 1), np.uint8)
-            senses = np.empty((len(order) if self.directed else 0, 2), np.int64)
-            return Side(facts, settled, across, senses, order)
+            own = halves[i].rows, costs[i]
+            return lineup.line_up(*own, self.room, slots[i], shape, cases, i == 0)
 
         self.left, self.right = self._helpers.map(line_up, (0, 1))
         self.spans = np.empty((len(self.left.order), 2), np.int64)
@@ -77,16 +74,18 @@ class Join:
         share = min(1.0, 2 * pairs / max(self._count(high, 1), 1))  # Ties can leave far too many.
         self.pairs = lineup.thin_out(self.left, len(self.right.order), full, share, self.spans)
 
-    def run(self, offer: Offer | None) -> EdgeTable:
-        """Make the table. `offer` takes whole solutions, if the block can hold any."""
+    def run(self) -> tuple[EdgeTable, Whole | None]:
+        """Make the table. Also gives the best row that closes, and so may be a whole solution."""
         self._rewrite()
         tasks = self.team.map(self._pair_up, self._tasks())
         parts = [part for parts, _ in tasks for part in parts]
         whole = max((whole for _, whole in tasks), key=lambda row: row[0, TOTAL])
         del tasks
-        if offer and whole[0, TOTAL] > NO_LENGTH:
-            offer(int(whole[0, TOTAL]), lambda: self._rebuild(whole))
-        return self._gather(parts)
+        if whole[0, TOTAL] == NO_LENGTH:
+            return self._gather(parts), None
+        closing = self._blank_backtrace(1)
+        self._write_backtrace(closing, slice(1), whole)
+        return self._gather(parts), Whole(int(whole[0, TOTAL]), closing)
 
     def _gather(self, parts: list[tuple[Bytes, Ints]]) -> EdgeTable:
         """Lay the tasks' rows end to end, dropping each task's as soon as they are copied."""
@@ -94,10 +93,8 @@ class Join:
         size, width = starts[-1], 8 * self.left.settled.shape[1]
         self.budget.reserve(size * (width + 48))
         used, lengths, slack, origins = (np.empty(size, np.int64) for _ in range(4))
-        rows, trail = (
-            Rows(np.empty((size, width), np.uint8), used, lengths, slack, origins),
-            self._blank_trail(size),
-        )
+        rows = Rows(np.empty((size, width), np.uint8), used, lengths, slack, origins)
+        backtrace = self._blank_backtrace(size)
 
         def copy(i: int) -> None:
             (mates, out), span = parts[i], slice(starts[i], starts[i + 1])
@@ -108,10 +105,10 @@ class Join:
                 out[:, TOTAL],
                 out[:, TOTAL_SLACK],
             )
-            self._write_trail(trail, span, out)
+            self._write_backtrace(backtrace, span, out)
 
         self.team.map(copy, range(len(parts)))
-        return EdgeTable(self.ports, rows, trail)
+        return EdgeTable(self.ports, rows, backtrace)
 
     def _count(self, room: int, stride: int) -> int:
         return lineup.find_partners(self.left, self.right, room, stride, self.spans)
@@ -167,18 +164,15 @@ class Join:
                 return parts, whole
             start, size = reached, size * (4 if reached == start else 1)
 
-    def _rebuild(self, whole: Ints) -> Ints:
-        trail = self._blank_trail(1)
-        self._write_trail(trail, slice(1), whole)
-        return trail.rebuild(0)
-
-    def _blank_trail(self, size: int) -> Trail:
-        """Trails last as long as the solve, so they take the smallest types that will do."""
-        steps = tuple((half.trail, np.empty(size, np.int32)) for half in self.halves)
+    def _blank_backtrace(self, size: int) -> Choices:
+        """Backtraces last as long as the solve, so they take the smallest types that will do."""
+        steps = tuple((half.backtrace, np.empty(size, np.int32)) for half in self.halves)
         kind = np.min_scalar_type((1 << len(self.shared)) - 1)
-        return Trail(self.shared, np.empty(size, kind), steps)
+        return Choices(self.shared, np.empty(size, kind), steps)
 
-    def _write_trail(self, trail: Trail, span: slice, out: Ints) -> None:
-        trail.taken[span] = out[:, TAKEN]
-        for (_, rows), half, column in zip(trail.halves, self.halves, (LEFT, RIGHT), strict=True):
+    def _write_backtrace(self, backtrace: Choices, span: slice, out: Ints) -> None:
+        backtrace.taken[span] = out[:, TAKEN]
+        for (_, rows), half, column in zip(
+            backtrace.halves, self.halves, (LEFT, RIGHT), strict=True
+        ):
             rows[span] = half.rows.origins[out[:, column]]

@@ -21,6 +21,9 @@ _COLUMNS = 7
 # The columns of `Side.senses`: the shared edges by which the path must enter or leave this half.
 ENTERING, LEAVING = range(2)
 
+# A join's number of shared edges, the words in a row of the parent, and whether it is directed.
+Shape = tuple[int, int, bool]
+
 
 class Side(NamedTuple):
     """One half's rows, rewritten in terms of the parent's slots and the shared edges.
@@ -90,13 +93,14 @@ def _fits(case: int, ends: int, is_left: bool) -> bool:
 
 @kernel
 def line_up(
-    rows: Rows, costs: Ints, room: int, to: Ints, shared: int, cases: int, left: bool
-) -> tuple[Ints, Ints]:
-    """The `facts` up to `COST`, and the `order`, of a `Side` of the rows that fit the room.
+    rows: Rows, costs: Ints, room: int, to: Ints, shape: Shape, cases: int, left: bool
+) -> Side:
+    """A `Side` of the rows that fit the room, filled in as far as their `COST`.
 
     Left rows are sorted by the parent's slots that they use, so that each group of them makes
     rows that no other group does. Right rows are sorted by key, then by cost.
     """
+    shared, words, directed = shape
     most, count = len(costs) * ((cases & 1) + (cases >> 1 & 1) + (cases >> 2)), 0
     entries, ranks = np.empty((most, 2), np.int64), np.empty(most, np.int64)
     seen, key, outer = -1, 0, 0
@@ -122,7 +126,8 @@ def line_up(
     for i in range(count):
         facts[i, ROW], facts[i, KEY] = entries[order[i], ROW], entries[order[i], KEY]
         facts[i, COST], order[i] = costs[facts[i, ROW]], ranks[order[i]]
-    return facts, order
+    settled, across = np.zeros((count, words), np.int64), np.empty((count, shared + 1), np.uint8)
+    return Side(facts, settled, across, np.empty((count if directed else 0, 2), np.int64), order)
 
 
 @kernel

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.table import FIRST_PORT, LOOSE, SEALED, Trail
+from ..blocks.backtrace import Backtrace
+from ..blocks.table import FIRST_PORT, LOOSE, SEALED
 from ..runtime.budget import OutOfReach
 from ..runtime.compiled import Bytes, Ints, leading_zeros, subkernel
 
@@ -32,7 +33,7 @@ class Rows(NamedTuple):
     used: Ints
     lengths: Ints
     slack: Ints  # How far a row lies below its block's best priced row, at least.
-    origins: Ints  # Its row in the table's trail.
+    origins: Ints  # Its row in the table's backtrace.
 
     def take(self, rows: np.ndarray) -> "Rows":
         """Some of the rows, by their numbers."""
@@ -45,14 +46,21 @@ class EdgeTable:
 
     ports: Ints
     rows: Rows
-    trail: Trail
+    backtrace: Backtrace
 
     def __len__(self) -> int:
         return len(self.rows.used)
 
-    def rebuild(self, row: int) -> Ints:
-        """The edges inside the block that a row uses."""
-        return self.trail.rebuild(self.rows.origins[row])
+    def with_rows(self, rows: Rows) -> "EdgeTable":
+        """The same block's table with fewer rows, or other slack."""
+        return EdgeTable(self.ports, rows, self.backtrace)
+
+
+class Whole(NamedTuple):
+    """A whole solution that lies within one block."""
+
+    length: int
+    backtrace: Backtrace  # Its row 0.
 
 
 def too_wide(cut_edges: int) -> OutOfReach:

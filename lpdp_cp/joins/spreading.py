@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ..blocks.filling import Filler
 from ..blocks.levels import Graph, sense_from
-from ..blocks.ranking import representatives
 from ..blocks.table import (
     BLOCKED,
     FIRST_PORT,
@@ -14,36 +12,20 @@ from ..blocks.table import (
     LOW,
     SEALED,
     SENSE_SHIFT,
-    Table,
     lies_outside,
     opposite,
     segment_at,
 )
 from ..runtime.compiled import Bytes, Ints, kernel, subkernel
-from .rows import MOST_PORTS, EdgeTable, Rows, row_words, too_wide
+from .rows import MOST_PORTS
 
 # The columns of a new slot: the sense of its edge as seen from outside, and the vertex out there.
 _SENSE, _NEIGHBOUR = range(2)
 _NO_ROW = -1
 
 
-def spread(filler: Filler, block: int, table: Table) -> EdgeTable:
-    """One row for each way that a row's boundary vertices can choose among their cut edges."""
-    start = filler.hierarchy.starts[block]
-    stop = start + filler.hierarchy.sizes[block]
-    ports, firsts, slots, forced = _ports(filler.graph, start, stop, table.boundary)
-    if len(ports) > MOST_PORTS:
-        raise too_wide(len(ports))
-    mates, used, lengths, origins = _spread(
-        table.rows, firsts, slots, forced, row_words(len(ports))
-    )
-    rows = Rows(mates, used, lengths, np.zeros(len(used), np.int64), origins)
-    kept = representatives(mates, used, lengths, filler.problem.directed)
-    return EdgeTable(ports, rows.take(kept), table.trail)
-
-
 @kernel
-def _ports(whole: Graph, start: int, stop: int, boundary: Ints) -> tuple[Ints, Ints, Ints, int]:
+def cut_edges(whole: Graph, start: int, stop: int, boundary: Ints) -> tuple[Ints, Ints, Ints, int]:
     """The cut edges, each old slot's first new slot, the new slots, and the forced ones as bits."""
     graph, most = whole.around, 0
     for v in boundary:
@@ -99,17 +81,24 @@ def _write_choice(low: int, high: int, firsts: Ints, slots: Ints, choice: int, m
 
 
 @kernel
-def _spread(
+def spread(
     rows: Ints, firsts: Ints, slots: Ints, forced: int, words: int
 ) -> tuple[Bytes, Ints, Ints, Ints]:
+    """One row for each way that a row's boundary vertices can choose among their cut edges.
+
+    `rows` is an open-addressed table. Gives the mates, used slots, lengths and origins.
+    """
     most = 1
     for row in range(len(rows)):
-        most += _count_choices(rows[row, LOW], rows[row, HIGH], firsts)
+        if rows[row, LOW] >= 0:
+            most += _count_choices(rows[row, LOW], rows[row, HIGH], firsts)
     mates = np.empty((most, 8 * words), np.uint8)
     used, lengths = np.empty(most, np.int64), np.empty(most, np.int64)
     origins, count = np.empty(most, np.int64), 0
     for row in range(len(rows)):
         low, high = rows[row, LOW], rows[row, HIGH]
+        if low < 0:
+            continue
         for choice in range(_count_choices(low, high, firsts)):
             taken = _write_choice(low, high, firsts, slots, choice, mates[count])
             if taken != _NO_ROW and taken & forced == forced:

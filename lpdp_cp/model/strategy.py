@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ..runtime.budget import Budget
+from ..runtime.crew import Crew
 from .board import Board, Gains
 
 T = TypeVar("T")
@@ -15,7 +16,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Settings:
-    """How to solve. The fields after `gap` are for tests, which force blocks small."""
+    """How to solve. The fields after `crew` are for tests, which force blocks small."""
 
     backend: str = "auto"
     partition: str | None = None
@@ -23,8 +24,10 @@ class Settings:
     threads: int = 1
     seed: int = 0
     gap: float = 0.0
+    crew: Crew = field(default_factory=Crew)
     leaf_size: int = 12
     first_pairs: int = 3000  # Joins this cheap are made before there are any prices.
+    region_rows: int | None = None  # In place of `Crew.least_rows`.
     ranked: bool = True  # Off, `dfs` prunes nothing at all.
     heuristics: bool = True  # Off, the exact search has to find every path itself.
     delays: bool = True  # Off, every strategy starts at once, and turns are very short.
@@ -53,7 +56,7 @@ class Strategy:
     backend: str | None = None  # What a result names if this has made its bound.
     proves: ClassVar[bool] = True  # False for a heuristic, which only ever finds paths.
     floor: float = 1.0  # Its share of the time while it gains nothing.
-    threaded: ClassVar[bool] = False  # Whether it can keep `budget.team` busy.
+    threaded: bool = False  # Whether it can keep `budget.team`, or the crew, busy.
     delay: ClassVar[float] = 0.0  # Seconds that the others get first: about its cost to start.
 
     def __init__(self, task: Task) -> None:

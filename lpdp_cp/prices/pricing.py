@@ -29,8 +29,21 @@ from ..blocks.table import LOOSE, SEALED
 from ..joins.rows import ENDLESS, MOST_SLACK, EdgeTable
 from ..model.problem import Problem
 from ..runtime.budget import Budget
-from ..runtime.compiled import Floats, Ints, kernel, subkernel
-from .seams import START, STOP, TABLE, Seams, entry_of, find_seams, share_out
+from ..runtime.compiled import Array, Floats, Ints, kernel, subkernel
+from .border import Border, Surroundings, Talk
+from .faces import find_faces
+from .seams import (
+    ABROAD,
+    START,
+    STOP,
+    TABLE,
+    Seams,
+    Terms,
+    entry_of,
+    find_seams,
+    longest_seam,
+    share_out,
+)
 from .tuning import Dual, tune, value_rows
 
 _PRECISION = 50
@@ -47,9 +60,24 @@ class Cooling(NamedTuple):
     sweeps: int
 
 
+_EDGE_COOLING = Cooling(seam_length=1, hot=0.5, cold=0.02, stages=6, sweeps=4)
+
+
+class _Tuned(NamedTuple):
+    seams: Seams
+    border: Border
+    dual: Dual
+    tables: Ints  # By face, numbered across all regions.
+
+
+def scale_of(problem: Problem) -> int:
+    """The integer prices' units in one unit of weight."""
+    return 1 << max(0, _PRECISION - int(np.abs(problem.weights).sum()).bit_length())
+
+
 @dataclass(frozen=True)
 class Appraisal:
-    """A bound, and three measures of each table's rows, all in units of `1 / scale`."""
+    """A share of the bound, and three measures of each table's rows, in units of `1 / scale`."""
 
     bound: int
     slack: list[Ints]
@@ -58,23 +86,20 @@ class Appraisal:
 
 
 class Pricer:
-    """Appraises the tables of one problem, starting from the edge prices that it last tuned."""
+    """Appraises the tables of one region, starting from the edge prices that it last tuned."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget = problem, budget
-        sizes = np.abs(problem.weights)
-        self.scale = 1 << max(0, _PRECISION - int(sizes.sum()).bit_length())
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.scale = problem, scale_of(problem)
         self.earnings = np.repeat(problem.weights / 2, 2)  # By port.
         self.end_price = 0.0 if problem.free_ends else None
 
-    def tune_edges(self, tables: Sequence[EdgeTable], holds: Ints, cooling: Cooling) -> None:
+    def tune_edges(
+        self, tables: Sequence[EdgeTable], around: Surroundings, budget: Budget
+    ) -> Talk[None]:
         """Put a price on each cut edge alone. That is quick, and outlasts the blocks."""
-        firsts = [np.flatnonzero(np.diff(table.rows.used, prepend=-1)) for table in tables]
-        tables = [
-            EdgeTable(table.ports, table.rows.take(rows), table.trail)
-            for table, rows in zip(tables, firsts, strict=True)
-        ]
-        seams, dual = self._tuned(tables, holds, cooling)
+        tables = [table.with_rows(table.rows.take(_firsts(table.rows.used))) for table in tables]
+        seams, border, dual, _ = yield from self._tuned(tables, around, _EDGE_COOLING, budget)
+        yield from border.swap(dual.prices)
         face = np.repeat(np.arange(len(seams.table)), np.diff(seams.first_state))
         earned = np.bincount(face, dual.prices * (2 * seams.masks - 1), len(seams.table))
         ports = seams.ports[:, 0]
@@ -82,15 +107,21 @@ class Pricer:
         self.earnings[ports] = earned - np.repeat(excess / 2, 2)
 
     def appraise(
-        self, tables: Sequence[EdgeTable], holds: Ints, siblings: Ints, cooling: Cooling
-    ) -> Appraisal:
-        """`siblings` has for each table the range of tables that make up its block's sibling."""
-        seams, dual = self._tuned(tables, holds, cooling)
-        weights = self._by_state(seams, np.repeat(self.problem.weights * self.scale, 2))
+        self, tables: Sequence[EdgeTable], around: Surroundings, cooling: Cooling, budget: Budget
+    ) -> Talk[Appraisal]:
+        """Tables whose blocks are siblings must be in one region.
+
+        Only integers that both sides hold alike enter the bound, whatever floats each has tuned.
+        """
+        seams, border, dual, owners = yield from self._tuned(tables, around, cooling, budget)
+        weights = _by_state(seams, self.problem.weights[seams.ports >> 1] * self.scale)
         prices = self._integers(dual.prices - dual.weights / 2) + weights // 2
-        end_price = int(self._integers(np.array(self.end_price or 0.0)))
+        yield from border.swap(prices)
+        end_price = 0
+        if self.end_price is not None:
+            end_price = (yield from border.gather(int(self._integers(np.array(self.end_price)))))[0]
         slack, loss, cost = (np.empty(len(dual.ends), np.int64) for _ in range(3))
-        team = self.budget.team
+        team = budget.team
         tops, batches = np.empty(len(seams.chunks), np.int64), share_out(seams, team)
         _cover_weights(seams, prices, weights)
         team.map(
@@ -100,21 +131,28 @@ class Pricer:
         least = np.full(len(prices), 2 * ENDLESS)
         faces = np.array_split(seams.faces, len(batches))
         team.map(partial(_least_slack, seams, tops, slack, least), faces)
+        yield from border.swap(least)
         charges = _charges(seams, least + prices, weights - prices)
-        alone, together = (_divided(seams, charges, s) for s in _shares(seams.table, siblings))
+        alone, together = (_divided(seams, charges, s) for s in _shares(owners, around.siblings))
         team.map(partial(_charge_rows, seams, tops, alone, together, slack, loss, cost), batches)
-        self.budget.check()
+        budget.check()
         spans = list(pairwise(seams.first_row.tolist()))
         columns = ([column[a:b] for a, b in spans] for column in (slack, loss, cost))
-        return Appraisal(sum(tops.tolist()) + 2 * end_price, *columns)
+        ends = 2 * end_price if around.region == around.regions[0] else 0
+        return Appraisal(sum(tops.tolist()) + ends, *columns)
 
     def _tuned(
-        self, tables: Sequence[EdgeTable], holds: Ints, cooling: Cooling
-    ) -> tuple[Seams, Dual]:
-        problem, budget, team = self.problem, self.budget, self.budget.team
+        self, tables: Sequence[EdgeTable], around: Surroundings, cooling: Cooling, budget: Budget
+    ) -> Talk[_Tuned]:
+        problem = self.problem
         budget.reserve(sum(len(table) * (48 + len(table.ports)) for table in tables))
         senses = problem.directed and cooling.seam_length > 1
-        seams = find_seams(tables, cooling.seam_length, senses, holds, problem.required_count, team)
+        faces = find_faces(tables, around, min(cooling.seam_length, longest_seam(senses)))
+        border, local = Border(around, faces.tables), np.full(len(around.regions), ABROAD)
+        local[around.own] = np.arange(len(tables))
+        may_close = around.holds[faces.tables].reshape(-1, 2).sum(axis=1) == problem.required_count
+        terms = Terms(local, may_close, senses)
+        seams = yield from find_seams(tables, faces, border, terms, budget.team)
         budget.check()
         ends = np.zeros(seams.first_row[-1], np.uint8)
         if problem.free_ends:
@@ -125,27 +163,35 @@ class Pricer:
         dual = Dual(
             np.concatenate([table.rows.lengths for table in tables]),
             ends,
-            self._by_state(seams, self.earnings),
-            self._by_state(seams, np.repeat(problem.weights.astype(np.float64), 2)),
+            _by_state(seams, self.earnings[seams.ports]),
+            _by_state(seams, problem.weights[seams.ports >> 1].astype(np.float64)),
         )
-        heats = (
-            problem.typical_weight * np.geomspace(cooling.hot, cooling.cold, cooling.stages)
-        ).tolist()
-        self.end_price = tune(seams, dual, self.end_price, heats, cooling.sweeps, budget, team)
-        return seams, dual
+        stages = np.arange(cooling.stages) / max(cooling.stages - 1, 1)
+        heats = problem.typical_weight * cooling.hot * (cooling.cold / cooling.hot) ** stages
+        self.end_price = yield from tune(
+            seams, border, dual, self.end_price, heats.tolist(), cooling.sweeps, budget
+        )
+        return _Tuned(seams, border, dual, faces.tables)
 
     def _integers(self, prices: Floats) -> Ints:
         scaled = np.nan_to_num(prices * self.scale)
         return np.clip(scaled, -_DEAREST // 2, _DEAREST // 2).astype(np.int64)
 
-    @staticmethod
-    def _by_state(seams: Seams, by_port: np.ndarray) -> np.ndarray:
-        """For each state, the sum over the ports that it uses."""
-        counts = np.diff(seams.first_state)
-        sums = np.zeros(len(seams.masks), by_port.dtype)
-        for place, ports in enumerate(seams.ports.T):
-            sums += np.repeat(by_port[ports], counts) * (seams.masks >> place & 1)
-        return sums
+
+def _firsts(used: Ints) -> Ints:
+    """The first of each run of rows that use the same slots, which is its longest."""
+    is_first = np.ones(len(used), np.bool_)
+    is_first[1:] = used[1:] != used[:-1]
+    return np.flatnonzero(is_first)
+
+
+def _by_state(seams: Seams, by_port: Array) -> Array:
+    """For each state, the sum over the ports that it uses. `by_port` is laid out as they are."""
+    counts = np.diff(seams.first_state)
+    sums = np.zeros(len(seams.masks), by_port.dtype)
+    for place in range(by_port.shape[1]):
+        sums += np.repeat(by_port[:, place], counts) * (seams.masks >> place & 1)
+    return sums
 
 
 def _shares(table: Ints, siblings: Ints) -> tuple[Ints, Ints]:

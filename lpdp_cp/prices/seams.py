@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.table import BLOCKED, FIRST_PORT, MATE_BITS, SENSE_SHIFT, opposite
+from ..blocks.table import BLOCKED, MATE_BITS, SENSE_SHIFT, opposite
 from ..joins.rows import EdgeTable
 from ..runtime.compiled import Array, Bytes, Flags, Ints, kernel, lowest_bit, scramble, subkernel
 from ..runtime.threads import ALONE, Team
+from .border import Border, Talk, spans
+from .faces import Faces, running
 
 # A state's code has six bits an edge. The lower four are 0, `_ELSEWHERE`, or `_MATE` plus its
 # mate's place, and the upper two are its sense.
@@ -28,14 +30,23 @@ LONGEST = len(_MOST_STATES) - 1
 
 TABLE, START, STOP = range(3)
 _CHUNK = 50_000
-_THREADED_ROWS = 200_000
+_THREADED_ROWS, _ROWS_FOR_A_THREAD = 200_000, 5_000
+ABROAD = -1  # In place of another region's table.
+
+
+class Terms(NamedTuple):
+    """What finding seams must know besides the tables."""
+
+    local: Ints  # By table of any region: its number in this one, or `ABROAD`.
+    may_close: Flags  # By seam: whether its two tables hold every required vertex.
+    senses: bool  # Whether states tell senses apart, which multiplies their number.
 
 
 class Seams(NamedTuple):
-    """Seam `j` has the faces `2j` and `2j + 1`. Rows and states are numbered across all tables."""
+    """Seam `j` has the faces `2j` and `2j + 1`. Rows and states are numbered across one region."""
 
     first_row: Ints  # By table.
-    table: Ints  # By face.
+    table: Ints  # By face; `ABROAD` for a far one, which has states but no rows.
     ports: Ints  # By face, padded with -1.
     first_state: Ints  # By face.
     first_entry: Ints  # By face: where the states of its table's rows begin in `entries`.
@@ -50,43 +61,57 @@ class Seams(NamedTuple):
 
 
 def find_seams(
-    tables: Sequence[EdgeTable], longest: int, senses: bool, holds: Ints, required: int, team: Team
-) -> Seams:
-    """Cut the borders between tables into seams of at most `longest` edges.
-
-    States tell `senses` apart only if asked to, since that multiplies their number.
-    `holds` counts each table's required vertices: two tables that hold them all may close a cycle.
-    """
-    most_states = _MOST_STATES_WITH_SENSES if senses else _MOST_STATES
-    table, slots, ports = _faces(tables, min(longest, len(most_states) - 1))
-    sizes = np.array([len(t) for t in tables])
-    first_entry = running(sizes[table])
-    room = running(np.minimum(sizes[table], most_states[np.count_nonzero(slots, axis=1)]))
+    tables: Sequence[EdgeTable], faces: Faces, border: Border, terms: Terms, team: Team
+) -> Talk[Seams]:
+    """Find the states of each face, and which of them agree."""
+    table, sizes = terms.local[faces.tables], np.array([len(t) for t in tables])
+    rows = np.where(table == ABROAD, 0, sizes[table])
+    most_states = _MOST_STATES_WITH_SENSES if terms.senses else _MOST_STATES
+    first_entry = running(rows)
+    room = running(np.minimum(rows, most_states[np.count_nonzero(faces.slots, axis=1)]))
     entries, codes = np.empty(first_entry[-1], np.uint16), np.empty(room[-1], np.int64)
     counts = np.zeros(len(table), np.int64)
-    faces = np.argsort(table, kind="stable")
-    first_face = np.searchsorted(table[faces], np.arange(len(tables) + 1))
+    own = np.argsort(table, kind="stable")[len(border.faces) :]
+    first_face = np.searchsorted(table[own], np.arange(len(tables) + 1))
     first_row, first_chunk = running(sizes), running(-(-sizes // _CHUNK))
-    batches = np.union1d(first_face, np.flatnonzero(sizes[table[faces]] > _CHUNK)).tolist()
+    batches = np.union1d(first_face, np.flatnonzero(rows[own] > _CHUNK)).tolist()
 
     def read(span: tuple[int, int]) -> None:
-        some = faces[slice(*span)]
-        mates = tables[table[some[0]]].rows.mates
-        _read_states(mates, senses, some, slots, first_entry, room, entries, codes, counts)
+        some = own[slice(*span)]
+        mates, slots = tables[table[some[0]]].rows.mates, faces.slots
+        _read_states(mates, terms.senses, some, slots, first_entry, room, entries, codes, counts)
 
-    (team if first_row[-1] > _CHUNK else ALONE).map(read, list(pairwise(batches)))
-    first_state = running(counts)
-    codes = codes[np.repeat(room[:-1] - first_state[:-1], counts) + np.arange(first_state[-1])]
+    is_large = first_row[-1] > _CHUNK and first_row[-1] > _ROWS_FOR_A_THREAD * len(tables)
+    (team if is_large else ALONE).map(read, list(pairwise(batches)))
+    first_state, codes = yield from _all_states(border, counts, room[:-1], codes)
     masks = np.zeros(len(codes), np.int64)
-    for place in range(slots.shape[1]):
+    for place in range(faces.slots.shape[1]):
         masks |= (codes >> _BITS * place & 15 > 0) << place
-    may_close = holds[table[0::2]] + holds[table[1::2]] == required
-    first_pair, pairs = _agreements(first_state, codes, masks, may_close, senses)
+    first_pair, pairs = _agreements(first_state, codes, masks, terms.may_close, terms.senses)
     owner = np.repeat(np.arange(len(tables)), np.diff(first_chunk))
     starts = first_row[owner] + _CHUNK * (np.arange(len(owner)) - first_chunk[owner])
     chunks = np.column_stack([owner, starts, np.minimum(starts + _CHUNK, first_row[owner + 1])])
-    by_face = table, ports, first_state, first_entry, entries, masks, first_pair, pairs
-    return Seams(first_row, *by_face, first_face, faces, first_chunk, chunks)
+    by_face = table, faces.ports, first_state, first_entry, entries, masks, first_pair, pairs
+    return Seams(first_row, *by_face, first_face, own, first_chunk, chunks)
+
+
+def longest_seam(senses: bool) -> int:
+    """The most edges that a seam can have."""
+    return len(_MOST_STATES_WITH_SENSES if senses else _MOST_STATES) - 1
+
+
+def _all_states(border: Border, counts: Ints, starts: Ints, codes: Ints) -> Talk[tuple[Ints, Ints]]:
+    """Each face's first state and all states' codes, the far faces' among them."""
+    post = {region: counts[faces] for region, faces in border.towards.items()}
+    own_codes, own_counts = codes[spans(starts, starts + counts)], counts.copy()
+    for region, far_counts in (yield from border.send(post)).items():
+        counts[border.towards[region] ^ 1] = far_counts
+    first_state = running(counts)
+    codes = np.empty(first_state[-1], np.int64)
+    codes[spans(first_state[:-1], first_state[:-1] + own_counts)] = own_codes
+    border.number_states(first_state)
+    yield from border.swap(codes)
+    return first_state, codes
 
 
 def share_out(seams: Seams, team: Team) -> list[Ints]:
@@ -101,37 +126,6 @@ def share_out(seams: Seams, team: Team) -> list[Ints]:
 def entry_of(seams: Seams, face: int, row: int) -> int:
     """Where `entries` holds a row's state on a face of its table."""
     return seams.first_entry[face] + row - seams.first_row[seams.table[face]]
-
-
-def running(counts: Ints) -> Array:
-    """Where each of these many items begins if they are laid end to end, and their total."""
-    return np.concatenate([[0], np.cumsum(counts)])
-
-
-def _faces(tables: Sequence[EdgeTable], longest: int) -> tuple[Ints, Ints, Ints]:
-    """Each face's table, slots and ports. Edges near each other in a table share a seam."""
-    ports = np.concatenate([t.ports for t in tables])
-    widths = np.array([len(t.ports) for t in tables])
-    owner = np.repeat(np.arange(len(tables)), widths)
-    slot = FIRST_PORT + np.arange(len(ports)) - running(widths)[owner]
-    sides = np.sort(np.argsort(ports).reshape(-1, 2), axis=1)
-    border = owner[sides[:, 0]] * len(tables) + owner[sides[:, 1]]
-    order = np.lexsort((sides[:, 0], border))
-    sides, border = sides[order], border[order]
-    _, first, which, length = np.unique(
-        border, return_index=True, return_inverse=True, return_counts=True
-    )
-    cuts = -(-length // longest)
-    seam = (
-        running(cuts)[which] + (np.arange(len(sides)) - first[which]) * cuts[which] // length[which]
-    )
-    place = np.arange(len(sides)) - np.searchsorted(seam, seam)
-    shape = (2 * cuts.sum(), place.max(initial=0) + 1)
-    face_table, face_slots = np.zeros(shape[0], np.int64), np.zeros(shape, np.int64)
-    face_ports, face = np.full(shape, -1), np.column_stack([2 * seam, 2 * seam + 1])
-    face_table[face] = owner[sides]
-    face_slots[face, place[:, None]], face_ports[face, place[:, None]] = slot[sides], ports[sides]
-    return face_table, face_slots, face_ports
 
 
 @kernel

@@ -135,10 +135,10 @@ class Budget:
             self._detailed = True
             self._switch(outer)
 
-    def begin_blocks(self, total: int) -> None:
-        """Start counting the blocks of a hierarchy."""
+    def count_blocks(self, total: int, left: int) -> None:
+        """Show how far the tables of a hierarchy have got."""
         if self._detailed:
-            self.blocks_done, self.blocks_total = 0, total
+            self.blocks_done, self.blocks_total = total - left, total
 
     def block_done(self) -> None:
         """Count a block whose table is filled."""

@@ -30,14 +30,19 @@ _SHARED = {
     "blocks": ["blocks/segments.py", "blocks/table.py"],
     "heuristics": ["heuristics/alternating.py", "heuristics/tours.py"],
     "joins": ["blocks/levels.py", "blocks/table.py", "joins/lineup.py", "joins/rows.py"],
+    "joins/bottom.py": [
+        *(f"blocks/{name}.py" for name in ("backtrace", "ranking", "segments")),
+        *(f"joins/{name}.py" for name in ("pairing", "spreading")),
+    ],
     "prices": ["blocks/table.py", "joins/rows.py", "prices/seams.py"],
     "reductions": ["model/problem.py", "reductions/links.py"],
 }
 
 
 @cache
-def _salt(folder: str) -> str:
-    files = _EVERYWHERE + _SHARED.get(folder, [])
+def _salt(file: Path) -> str:
+    folder = file.parent.name
+    files = _EVERYWHERE + _SHARED.get(folder, []) + _SHARED.get(f"{folder}/{file.name}", [])
     return hashlib.sha1(b"".join((PACKAGE / name).read_bytes() for name in files)).hexdigest()[:8]
 
 
@@ -46,7 +51,7 @@ def kernel(function: F) -> F:
 
     Numba cannot type `:=` reliably, so compiled code does without it.
     """
-    function.__qualname__ += "_" + _salt(Path(function.__code__.co_filename).parent.name)
+    function.__qualname__ += "_" + _salt(Path(function.__code__.co_filename))
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         dispatcher.enable_caching()

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from lpdp_cp.blocks.annealing import PRICED
+from lpdp_cp.blocks.backtrace import trace_back
 from lpdp_cp.blocks.filling import Filler
 from lpdp_cp.blocks.planning import plan
 from lpdp_cp.blocks.table import FIRST_PORT, LENGTH, LOOSE
@@ -81,4 +82,4 @@ def test_a_table_holds_the_best_length_of_every_row(level, seed):
         table = filler.combine(block, *map(filler.leaf, hierarchy.halves(block)))
     assert decoded(table) == enumerated(graph, set(hierarchy.vertices(block).tolist()), question)
     for row in range(len(table.rows)):
-        assert board.problem.length(table.trail.rebuild(row)) == table.rows[row, LENGTH]
+        assert board.problem.length(trace_back(table.backtrace, row)[0]) == table.rows[row, LENGTH]

@@ -89,10 +89,10 @@ def test_a_stop_is_heard_between_pieces_that_need_no_search():
 
 
 def test_a_memory_alarm_while_the_path_improves_does_not_end_the_solve(monkeypatch):
-    def alarmed(windows, board, seed, budget):
+    def alarmed(board, seed, budget):
         raise budget.abandon(OutOfMemory("no room"))
 
-    monkeypatch.setattr(TableWindows, "solve", alarmed)
+    monkeypatch.setattr(TableWindows, "solve", staticmethod(alarmed))
     graph = brute.holey_grid(random.Random(7), 6, 6, "wide")
     result = brute.run(graph, Settings(), only=["windows"], source=0, target=35)
     assert (result.status, result.stats["stopped"]) == (

@@ -1,14 +1,18 @@
 """`Board.offer` verifies whatever it is given, so these check validity as well as length."""
 
 import random
+from collections import Counter
 
 import networkx as nx
 import numpy as np
 import pytest
 
+from lpdp_cp.combine.table_windows import TableWindows
 from lpdp_cp.heuristics import sizes
 from lpdp_cp.heuristics.detours import first_solution
 from lpdp_cp.heuristics.tours import Tours, link, list_cycles, rebuild
+from lpdp_cp.heuristics.window import Window
+from lpdp_cp.heuristics.windows import _improved
 from lpdp_cp.model.strategy import Settings
 from lpdp_cp.model.verify import in_order
 from lpdp_cp.runtime.budget import Budget
@@ -50,6 +54,31 @@ def test_windows_come_close_to_the_optimum(directed, monkeypatch):
     monkeypatch.setattr(sizes, "_SIZES", (60, 150))
     found = brute.run(graph, Settings(), only=["windows"], source=14, target=154)
     assert found.length >= 0.98 * brute.run(graph, Settings(), source=14, target=154).length
+
+
+@both
+def test_windows_that_were_solved_at_once_are_applied_only_if_they_still_fit(directed):
+    r = random.Random(0)
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 9))
+    graph = brute.weighted(graph.to_directed() if directed else graph, r, "wide")
+    problem = brute.board_of(graph, cycle=True).problem
+    local, outcomes = np.full(problem.size, -1), Counter()
+    for seed in range(150):
+        tours = Tours.empty(problem)
+        link(tours, problem.tails, first_solution(problem, seed, Budget().flag))
+        rebuild(tours, np.arange(problem.size))
+        length = problem.length(tours.edges())
+        windows = [Window(problem, tours, r.randrange(45), 16, local) for _ in range(3)]
+        links = tours.links.copy()
+        for window in [window for window in windows if window.touches_the_cycle]:
+            solution = _improved(Budget(), TableWindows.solve, window.problem, window.length, 0)
+            if solution is not None:
+                is_untouched = (np.sort(tours.links) == np.sort(links))[window.ball].all()
+                is_applied = window.apply(tours, solution)
+                outcomes[is_untouched, is_applied] += 1
+                length += (window.problem.length(solution) - window.length) * is_applied
+                assert problem.length(in_order(problem, tours.edges())[1]) == length
+    assert set(outcomes) == {(True, True), (True, False), (False, False)}
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def random_settings(r, **overrides):
         "first_pairs": r.choice([30, 300, 3000]),
         "heuristics": r.random() < 0.8,
         "max_boundary": r.choice([None, None, None, 0, 6]) if backend == "cpsat" else None,
-        "threads": r.choice([1, 1, 2]),
+        "threads": r.choice([1, 1, 2, 3]),
+        "region_rows": r.choice([1, 2000, None]),
         "seed": r.randrange(1000),
         "delays": r.random() < 0.3,
     }

@@ -1,0 +1,94 @@
+"""A worker's side of one solve: a Dask actor, which holds regions and runs what it is sent.
+
+Dask drops the actor, and all that it holds, once the caller has let go of it or has died.
+"""
+
+import asyncio
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+from .. import __version__
+from ..engine.warmup import warm_up
+from ..errors import InputError
+from ..runtime.budget import Budget, OutOfReach, Stopped
+from ..runtime.crew import Place
+from ..runtime.machine import default_memory_limit
+
+_TICK = 0.05
+_SAFE_SHARE = 0.7  # Dask pauses a worker at 80% of its memory, and restarts it at 95%.
+
+
+class Call(NamedTuple):
+    """One `Place.run` or `Place.keep`. A result that is kept goes by its call's number."""
+
+    number: int
+    held: int | None
+    keeps: bool
+    frugal: bool
+    unwanted: list[int]  # Results that need be kept no longer.
+
+
+class Host:
+    """Its methods are coroutines, so that `cancel` and `stop` are heard during a `run`."""
+
+    def __init__(self, version: str, memory_limit: int | None) -> None:
+        from distributed import get_worker
+
+        if version != __version__:
+            raise InputError(f"the cluster's workers have lpdp-cp {__version__}, not {version}")
+        worker, limit = get_worker(), memory_limit or default_memory_limit()
+        if worker.memory_manager.memory_limit:
+            limit = min(limit, int(_SAFE_SHARE * worker.memory_manager.memory_limit))
+        self._whole = Budget(None, limit)
+        self._threads = ThreadPoolExecutor(worker.state.nthreads, "lpdp-cp")
+        self._kept: dict[int | None, tuple[Place, Budget]] = {}
+        warm_up()
+
+    async def run(self, head: bytes, body: bytes) -> bytes:
+        """From a pickled `Call`, function and arguments to a pickled result and obstacle."""
+        call: Call = pickle.loads(head)
+        for number in call.unwanted:
+            self._kept.pop(number, None)
+        place, budget = self._kept.get(call.held) or (Place(), self._new_budget())
+        budget.frugal, self._whole.at_work[str(call.number)] = call.frugal, budget
+        work = asyncio.wrap_future(self._threads.submit(self._work, call, place, budget, body))
+        try:
+            while not (await asyncio.wait([work], timeout=_TICK))[0]:
+                self._whole.watch()
+        finally:
+            del self._whole.at_work[str(call.number)]
+        return work.result()
+
+    async def cancel(self, number: int) -> None:
+        """Stop one call. What it was working on is of no further use."""
+        if budget := self._whole.at_work.get(str(number)):
+            budget.stop("no longer needed")
+
+    async def stop(self) -> None:
+        """Stop every call, now and from now on."""
+        self._whole.stop("no longer needed")
+        for budget in self._whole.at_work.values():
+            budget.stop("no longer needed")
+        self._kept.clear()
+
+    def _new_budget(self) -> Budget:
+        budget = Budget(None, self._whole.memory_limit)
+        budget.stop_reason = self._whole.stop_reason
+        return budget
+
+    def _work(self, call: Call, place: Place, budget: Budget, body: bytes) -> bytes:
+        result: Any = None
+        try:
+            budget.resume()
+            budget.check()
+            if call.keeps:
+                self._kept[call.number] = (
+                    place.keep(budget, *pickle.loads(body)),
+                    self._new_budget(),
+                )
+            else:
+                result = place.run(budget, *pickle.loads(body))
+        except (Stopped, OutOfReach, MemoryError) as obstacle:
+            return pickle.dumps((None, obstacle))
+        return pickle.dumps((result, None), pickle.HIGHEST_PROTOCOL)

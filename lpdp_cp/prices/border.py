@@ -1,0 +1,73 @@
+"""What a region must know of the others, and the messages that it swaps with them while pricing.
+
+Pricing is written once, for one region, as a generator. Each `yield` hands over a message for some
+of the other regions, and goes on with theirs. All regions yield equally often, so whoever runs
+them only has to pass the messages on: the bulk synchronous model.
+"""
+
+from collections.abc import Generator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..runtime.compiled import Array, Ints
+
+T = TypeVar("T")
+Post = dict[int, Any]  # Messages, by the other region.
+Talk = Generator[Post, Post, T]
+
+
+class Surroundings(NamedTuple):
+    """Tables are numbered across all regions, in the hierarchy's order."""
+
+    region: int
+    regions: Ints  # By table.
+    holds: Ints  # By table: its required vertices.
+    siblings: Ints  # By table: the range of tables that make up its block's sibling.
+    beyond: Ints  # For each port of the region's own tables, in order, the table that it leads to.
+    ranks: Ints  # Likewise, an order along its border on which both sides agree.
+
+    @property
+    def own(self) -> Ints:
+        """The region's tables."""
+        return np.flatnonzero(self.regions == self.region)
+
+
+class Border:
+    """The seams that lead to other regions. Both sides list those between them in one order."""
+
+    def __init__(self, around: Surroundings, tables: Ints) -> None:
+        """`tables` has the table of each face."""
+        self.region, regions = around.region, around.regions[tables]
+        self.others = [r for r in np.unique(around.regions).tolist() if r != self.region]
+        far = np.flatnonzero(regions != self.region)
+        self.faces = far ^ 1  # The region's own.
+        self.towards = {r: self.faces[regions[far] == r] for r in np.unique(regions[far]).tolist()}
+        self._states: dict[int, tuple[Ints, Ints]] = {}
+
+    def number_states(self, first_state: Ints) -> None:
+        """Learn where the states of each face lie, for `swap`."""
+        for region, faces in self.towards.items():
+            own, far = (spans(first_state[f], first_state[f + 1]) for f in (faces, faces ^ 1))
+            self._states[region] = own, far
+
+    def send(self, post: Post) -> Talk[Post]:
+        """Send messages, and give those that came."""
+        return (yield post) if self.others else {}
+
+    def swap(self, by_state: Array) -> Talk[None]:
+        """Fill in the values of the far faces' states."""
+        news = yield from self.send({r: by_state[own] for r, (own, _) in self._states.items()})
+        for region, (_, far) in self._states.items():
+            by_state[far] = news[region]
+
+    def gather(self, value: T) -> Talk[list[T]]:
+        """Every region's value, in order."""
+        news = yield from self.send(dict.fromkeys(self.others, value))
+        return [value for _, value in sorted((news | {self.region: value}).items())]
+
+
+def spans(starts: Ints, stops: Ints) -> Ints:
+    """The numbers in each of these ranges, end to end."""
+    counts = stops - starts
+    return np.repeat(stops - np.cumsum(counts), counts) + np.arange(counts.sum())

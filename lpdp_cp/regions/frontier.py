@@ -1,0 +1,225 @@
+"""The frontier: tables for blocks that cover the graph, climbing the hierarchy as they join.
+
+The tables themselves lie in regions. This side knows only their sizes, and passes messages on.
+"""
+
+import copy
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..blocks.hierarchy import Hierarchy
+from ..blocks.leaves import leaf_blocks
+from ..joins.rows import ENDLESS, MOST_PORTS, EdgeTable
+from ..model.board import Board
+from ..model.problem import NO_SOLUTION
+from ..model.strategy import Settings
+from ..prices.pricing import Cooling, scale_of
+from ..runtime.budget import Budget
+from ..runtime.compiled import Flags, Ints
+from ..runtime.crew import Place
+from .allotment import allot, are_siblings, reallot, worth_having
+from .region import WHOLE, Growth, Parcel, Region
+
+_PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
+# A beam stays warm, so that it favours the rows that leave it many ways on.
+_BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
+# A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
+_VERTEX_LOAD, _TABLE_LOAD = 10, 150
+
+
+class Frontier:
+    """Its tables hold an optimum, unless the board already has one or a beam has cut them.
+
+    The first `grow` makes them.
+    """
+
+    def __init__(
+        self, board: Board, hierarchy: Hierarchy, settings: Settings, budget: Budget
+    ) -> None:
+        self.board, self.hierarchy, self.budget, self.crew = board, hierarchy, budget, settings.crew
+        self.scale = scale_of(board.problem)
+        self.bound: int | None = None  # Scaled, as slack is.
+        self.keeps_ties = False  # Whether rows that can only equal the best solution stay.
+        self.waiting: dict[int, int] = {}  # The pairs of each join that was put off.
+        self.blocks = leaf_blocks(hierarchy, settings)  # Those that have tables, in order.
+        self.stats = {"blocks": len(self.blocks), "rows": 0}  # Of the leaves.
+        self._sizes = np.ones_like(self.blocks)  # By table: its rows.
+        self._owners = np.zeros_like(self.blocks)  # By table: its region.
+        self._pruned_to = ENDLESS  # The room that no row exceeds.
+        self._least_rows = settings.region_rows or self.crew.least_rows
+        self._places: list[Place] = []
+        self._regions: dict[int, Place] = {}
+        self._made_in: dict[int, int] = {}  # The region that has a moved table's backtrace.
+
+    @property
+    def rows(self) -> int:
+        """The number of rows in all tables."""
+        return int(self._sizes.sum())
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether no further solution can come of these tables."""
+        return len(self.blocks) == 1 or not self._sizes.all() or self.room < 0
+
+    @property
+    def goal(self) -> int:
+        """The least length of the solutions that the tables must still hold."""
+        return self.board.goal - self.board.step if self.keeps_ties else self.board.goal
+
+    @property
+    def room(self) -> int:
+        """How much a solution may lose against the bound and still reach the goal."""
+        if self.bound is None or self.board.best == NO_SOLUTION:
+            return ENDLESS - 1
+        return min(self.bound - self.goal * self.scale, ENDLESS - 1)
+
+    def grow(self, pairs: int, allowed: Flags | None = None, beam: bool = False) -> None:
+        """Make the `allowed` joins that try at most that many pairs.
+
+        A beam also cuts costlier joins down to that, but only one on each way up: after it the
+        prices are too stale to choose by.
+        """
+        if not self._regions:
+            self._plant(pairs, allowed)
+        grown: dict[int, Growth] = self._ask_all(Region.grow, self.room, pairs, allowed, beam)
+        self._count({region: growth.rows for region, growth in grown.items()})
+        self.waiting = {b: n for growth in grown.values() for b, n in growth.waiting.items()}
+        apart = are_siblings(self.hierarchy, self.blocks) & (np.diff(self._owners) != 0)
+        for block in self.hierarchy.parents[self.blocks[1:][apart]].tolist():
+            if self.hierarchy.widths[block] <= MOST_PORTS and (allowed is None or allowed[block]):
+                self.waiting[block] = 0
+        region = max(grown, key=lambda region: grown[region].longest)
+        self.board.offer_lazily(grown[region].longest, partial(self._trace, {region: [(WHOLE, 0)]}))
+        self.budget.count_blocks(2 * self.stats["blocks"] - 1, len(self.blocks) - 1)
+
+    def price(self, cooling: Cooling = _PROOF_COOLING) -> int:
+        """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
+        self._even_out()
+        layout = self.blocks, self._owners, cooling, self.bound is None
+        said = self._ask(Region.price, {r: (r, *layout) for r in self._at_work()})
+        while not all(isinstance(share, int) for share in said.values()):
+            news = {r: ({s: post[r] for s, post in said.items() if r in post},) for r in said}
+            said = self._ask(Region.hear, news)
+        self.bound, self._pruned_to = sum(said.values()), ENDLESS
+        return self.bound // self.scale
+
+    def prune(self, most_rows: int | None = None) -> None:
+        """Drop the rows that lose too much; in a beam, all but `most_rows` of each table."""
+        if self.bound is not None and (most_rows or self.room < self._pruned_to):
+            self._pruned_to = self.room
+            self._count(self._ask_all(Region.prune, self._pruned_to, most_rows))
+
+    def copy(self) -> "Frontier":
+        """One that can go its own way."""
+        other, regions = copy.copy(self), list(self._regions.values())
+        copies = self.crew.map(lambda at: at.keep(self.budget, Region.copy), regions, self.budget)
+        other._regions = dict(zip(self._regions, copies, strict=True))
+        other._made_in = dict(self._made_in)
+        return other
+
+    def hand_over(self, board: Board, budget: Budget) -> None:
+        """Go on in another strategy's name and time."""
+        self.board, self.budget = board, budget
+
+    def dive(self, pairs: int) -> None:
+        """Take the priced tables to the root in a beam, for a good solution. That uses them up.
+
+        The beam starts at `pairs` a join, and widens as the tables get fewer.
+        """
+        self.keeps_ties, at_first = False, len(self.blocks)
+        while not self.exhausted:
+            before = len(self.blocks)
+            width = int(pairs * (at_first / before) ** 0.75)
+            self.prune(width // 2 + 1)
+            self.grow(width, beam=True)
+            if len(self.blocks) == before:  # What is left is too wide.
+                return
+            if not self.exhausted:
+                self.price(_BEAM_COOLING)
+
+    def collect(self) -> dict[int, EdgeTable]:
+        """Take every table out of its region. After that the frontier can only `rebuild`."""
+        parcels = self._recall(np.ones(len(self.blocks), np.bool_))
+        return {block: parcels[block].holding.table for block in self.blocks.tolist()}
+
+    def rebuild(self, origins: Mapping[int, int]) -> Ints:
+        """The edges inside these collected blocks that their rows of these origins use."""
+        return self._trace(self._by_maker(list(origins.items())))
+
+    def _plant(self, pairs: int, allowed: Flags | None) -> None:
+        self._places, loads = self.crew.places(self.budget), self.hierarchy.sizes[self.blocks]
+        count = worth_having(_VERTEX_LOAD * loads, len(self._places), self._least_rows)
+        self._owners = allot(self.hierarchy, self.blocks, loads, count)
+        self.budget.count_blocks(2 * len(self.blocks) - 1, 2 * len(self.blocks) - 1)
+        with self.budget.timing("tables"):
+            self._found_regions()
+            work = {r: (self.blocks[self._owners == r], pairs, allowed) for r in self._at_work()}
+            self.stats["rows"] = sum(self._ask(Region.plant, work).values())
+
+    def _found_regions(self) -> None:
+        def found(region: int) -> Place:
+            problem = self.board.problem
+            return self._places[region].keep(self.budget, Region.empty, problem, self.hierarchy)
+
+        new = [region for region in self._at_work() if region not in self._regions]
+        self._regions |= zip(new, self.crew.map(found, new, self.budget), strict=True)
+        self.crew.note_regions(len(self._at_work()))
+
+    def _even_out(self) -> None:
+        if len(self._places) == 1:
+            return
+        loads, places = self._sizes + _TABLE_LOAD, len(self._places)
+        owners = reallot(self.hierarchy, self.blocks, loads, self._owners, places, self._least_rows)
+        moving, arrivals = owners != self._owners, defaultdict(list)
+        parcels, self._owners = self._recall(moving), owners
+        self._found_regions()
+        for block, region in zip(
+            self.blocks[moving].tolist(), owners[moving].tolist(), strict=True
+        ):
+            arrivals[region].append(parcels[block])
+        self._ask(Region.take, {region: (some,) for region, some in arrivals.items()})
+
+    def _recall(self, which: Flags) -> dict[int, Parcel]:
+        blocks, owners = self.blocks[which], self._owners[which]
+        self._made_in = dict(zip(blocks.tolist(), owners.tolist(), strict=True)) | self._made_in
+        wanted = {r: (blocks[owners == r].tolist(),) for r in np.unique(owners).tolist()}
+        return {p.block: p for some in self._ask(Region.give, wanted).values() for p in some}
+
+    def _trace(self, rows: Mapping[int, list[tuple[int, int]]]) -> Ints:
+        edges = []
+        while rows:
+            answers = self._ask(Region.trace, {region: (some,) for region, some in rows.items()})
+            traced = [answer for some in answers.values() for answer in some]
+            edges += [found for found, _ in traced]
+            rows = self._by_maker([row for _, missing in traced for row in missing])
+        return np.concatenate(edges)
+
+    def _by_maker(self, rows: list[tuple[int, int]]) -> dict[int, list[tuple[int, int]]]:
+        by_region = defaultdict(list)
+        for block, row in rows:
+            by_region[self._made_in[block]].append((block, row))
+        return by_region
+
+    def _count(self, rows: Mapping[int, Mapping[int, int]]) -> None:
+        """Take note of each region's blocks and their rows."""
+        tables = np.array([(b, n, r) for r, sizes in rows.items() for b, n in sizes.items()])
+        order = np.argsort(self.hierarchy.starts[tables[:, 0]])
+        self.blocks, self._sizes, self._owners = tables[order].T.copy()
+
+    def _at_work(self) -> list[int]:
+        return np.unique(self._owners).tolist()
+
+    def _ask_all(self, method: Callable[..., Any], *arguments: Any) -> dict[int, Any]:
+        return self._ask(method, dict.fromkeys(self._at_work(), arguments))
+
+    def _ask(self, method: Callable[..., Any], arguments: Mapping[int, tuple]) -> dict[int, Any]:
+        """Call a method of several regions at once."""
+
+        def call(region: int) -> Any:
+            return self._regions[region].run(self.budget, method, *arguments[region])
+
+        return dict(zip(arguments, self.crew.map(call, list(arguments), self.budget), strict=True))

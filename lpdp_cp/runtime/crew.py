@@ -1,0 +1,79 @@
+"""Where divided work runs: on this process's threads or, in `cluster`, on Dask's workers."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from .budget import Budget, OutOfReach
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class WorkerLost(OutOfReach):
+    """What a place held is gone. The work can be begun again."""
+
+
+class Place:
+    """One member of a crew, and an object that it holds.
+
+    Functions and their arguments must be fit to pickle, and may change only that object.
+    """
+
+    def __init__(self, held: Any = None) -> None:
+        self._held = held
+
+    def run(self, budget: Budget, function: Callable[..., R], *arguments: Any) -> R:
+        """Call `function(budget, *arguments)` there, or as a method of what is held."""
+        if self._held is None:
+            return function(budget, *arguments)
+        return function(self._held, budget, *arguments)
+
+    def keep(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> "Place":
+        """The same, but the result stays there, for as long as the place that is given."""
+        return Place(self.run(budget, function, *arguments))
+
+
+class Crew:
+    """The threads of the budget in hand."""
+
+    least_rows = 40_000  # A region with fewer costs more in messages than it saves.
+
+    def places(self, budget: Budget) -> list[Place]:
+        """One for each member, holding nothing."""
+        return [Place()] * budget.team.size
+
+    def size(self, threads: int) -> int:
+        """About how many places a solve on that many threads has."""
+        return threads
+
+    def map(self, function: Callable[[T], R], items: Sequence[T], budget: Budget) -> list[R]:
+        """Apply a function that works in one place to each item, side by side."""
+        return budget.team.map(function, items)
+
+    def share(self, function: Callable[..., R], jobs: Sequence[tuple], budget: Budget) -> list[R]:
+        """Run a function on each job's arguments, in whichever place is free."""
+        todo, results = deque(enumerate(jobs)), {}
+
+        def serve(place: Place) -> None:
+            for i, job in drained(todo):
+                results[i] = place.run(budget, function, *job)
+
+        self.map(serve, self.places(budget)[: len(jobs)], budget)
+        return [results[i] for i in range(len(jobs))]
+
+    def note_regions(self, count: int) -> None:
+        """Hear that so many regions are at work."""
+
+    @property
+    def stats(self) -> dict[str, int]:
+        """What it adds to a result's stats."""
+        return {}
+
+
+def drained(queue: deque[T]) -> Iterator[T]:
+    """Take items from a queue that other threads use too, until it is empty."""
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()

@@ -1,0 +1,169 @@
+"""Solves on a real local cluster."""
+
+import os
+import random
+import signal
+import time
+
+import psutil
+import pytest
+
+import lpdp_cp
+from lpdp_cp.cluster import workers
+from lpdp_cp.cluster.connection import connect
+from lpdp_cp.heuristics import windows
+from lpdp_cp.model.strategy import Settings
+from lpdp_cp.regions.frontier import Frontier
+from lpdp_cp.runtime.budget import Budget
+from tests import brute
+
+
+@pytest.fixture(scope="module")
+def client():
+    with connect(workers=2) as connected:
+        yield connected
+
+
+@pytest.fixture(autouse=True)
+def small_regions(monkeypatch):
+    monkeypatch.setattr(workers.Workers, "least_rows", 50)
+    monkeypatch.setattr(windows, "_EDGES_FOR_A_PLACE", 50)
+
+
+@pytest.fixture(scope="module")
+def hard():
+    return brute.holey_grid(random.Random(0), 70, 70, "wide")
+
+
+@pytest.fixture(scope="module")
+def easy():
+    graph = brute.holey_grid(random.Random(2), 14, 14, "wide")
+    return graph, lpdp_cp.solve(graph, 30, 150).length
+
+
+def assert_idle(client):
+    def leftovers(dask_worker):
+        import threading
+
+        threads = [t.name for t in threading.enumerate() if t.name.startswith("lpdp-cp")]
+        return [*dask_worker.state.actors, *threads]
+
+    for _ in range(300):
+        left = [*client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.tasks))]
+        left += [name for names in client.run(leftovers).values() for name in names]
+        if not left:
+            return
+        time.sleep(0.1)
+    pytest.fail(f"left behind: {left}")
+
+
+def kill_a_worker(client):
+    client.wait_for_workers(2)
+    os.kill(min(client.run(os.getpid, on_error="ignore").values()), signal.SIGKILL)
+
+
+@pytest.mark.parametrize("question", [{"source": 0, "target": 99}, {"via": [7]}, {"cycle": True}])
+@pytest.mark.parametrize("backend", ["join", "cpsat"])
+def test_a_cluster_gives_the_answer_of_one_process(client, backend, question):
+    graph = brute.holey_grid(random.Random(1), 10, 10, "wide")
+    result = lpdp_cp.solve(graph, client=client, backend=backend, **question)
+    brute.expect(graph, result, lpdp_cp.solve(graph, **question).length, **question)
+    assert result.stats["slices"] == 2
+    assert_idle(client)
+
+
+@pytest.mark.parametrize("backend", ["auto", "dfs"])
+def test_the_other_backends_take_a_cluster_too(client, backend):
+    graph = brute.holey_grid(random.Random(1), 6, 6, "wide")
+    result = lpdp_cp.solve(graph, 0, 35, client=client, backend=backend)
+    brute.expect(graph, result, lpdp_cp.solve(graph, 0, 35).length)
+    assert result.stats["slices"] >= 1
+
+
+def test_windows_on_workers_come_close_to_the_optimum(client, easy):
+    with workers.cluster_crew(None, None, client, None) as crew:
+        result = brute.run(easy[0], Settings(crew=crew), only=["windows"], source=30, target=150)
+    brute.check_path(easy[0], result, 30, 150)
+    assert 0.98 * easy[1] <= result.length <= easy[1]
+
+
+@pytest.mark.parametrize("backend", ["join", "cpsat"])
+@pytest.mark.parametrize("step", ["price", "_trace"])
+def test_a_killed_worker_changes_nothing(client, easy, backend, step, monkeypatch):
+    killed, method = [], getattr(Frontier, step)
+
+    def killing(frontier, *arguments):
+        if not killed:
+            killed.append(kill_a_worker(client))
+        return method(frontier, *arguments)
+
+    client.wait_for_workers(2)
+    monkeypatch.setattr(Frontier, step, killing)
+    with workers.cluster_crew(None, None, client, None) as crew:
+        settings = Settings(backend, crew=crew, heuristics=False)
+        graph = easy[0].subgraph(range(70))
+        result = brute.run(graph, settings, only=["joins" if backend == "join" else backend])
+    assert killed
+    monkeypatch.undo()
+    brute.expect(graph, result, lpdp_cp.solve(graph).length)
+
+
+def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(client, easy, monkeypatch):
+    def killing(frontier, *arguments):
+        for pid in client.run(os.getpid, on_error="ignore").values():
+            os.kill(pid, signal.SIGKILL)
+        return price(frontier, *arguments)
+
+    price = Frontier.price
+    monkeypatch.setattr(Frontier, "price", killing)
+    with workers.cluster_crew(None, None, client, None) as crew:
+        only = ["first-path", "joins"]
+        result = brute.run(easy[0], Settings(crew=crew), only=only, source=30, target=150)
+    brute.check_path(easy[0], result, 30, 150)
+    assert result.length < easy[1] <= result.upper_bound
+    assert (result.status, "keep dying" in result.stats["stopped"]) == ("feasible", True)
+    client.wait_for_workers(2)
+
+
+def test_a_worker_without_memory_leaves_the_best_path_and_no_claim(client, easy):
+    with workers.cluster_crew(None, None, client, 1 << 20) as crew:
+        settings = Settings("join", crew=crew)
+        result = brute.run(easy[0], settings, Budget(), source=30, target=150)
+    brute.check_path(easy[0], result, 30, 150)
+    assert result.length <= easy[1] <= result.upper_bound
+    assert (result.status, "memory limit of 1 MiB" in result.stats["stopped"]) == ("feasible", True)
+    assert_idle(client)
+
+
+def test_workers_of_another_version_are_refused(client, easy, monkeypatch):
+    monkeypatch.setattr(workers, "__version__", "0.0.1")
+    with pytest.raises(lpdp_cp.InputError, match=r"workers have lpdp-cp .*, not 0\.0\.1"):
+        lpdp_cp.solve(easy[0], 30, 150, client=client, backend="join")
+
+
+def test_a_time_limit_leaves_a_bound_and_nothing_running(client, hard):
+    result = lpdp_cp.solve(hard, 100, 4000, client=client, time_limit=3)
+    brute.check_path(hard, result, 100, 4000)
+    assert result.status == "feasible"
+    assert result.upper_bound >= lpdp_cp.solve(hard, 100, 4000, time_limit=1).length
+    assert_idle(client)
+
+
+def interrupt_the_prices(progress):
+    if progress.stage == "price":
+        raise KeyboardInterrupt
+
+
+def test_ctrl_c_leaves_nothing_running_on_the_users_cluster(client, hard):
+    with pytest.raises(lpdp_cp.Interrupted) as caught:
+        lpdp_cp.solve(hard, 100, 4000, client=client, on_progress=interrupt_the_prices)
+    brute.check_path(hard, caught.value.result, 100, 4000)
+    assert_idle(client)
+
+
+def test_ctrl_c_leaves_no_process_of_a_cluster_that_the_solve_started(hard):
+    before = set(psutil.Process().children(recursive=True))
+    with pytest.raises(lpdp_cp.Interrupted) as caught:
+        lpdp_cp.solve(hard, 100, 4000, workers=1, on_progress=interrupt_the_prices)
+    assert caught.value.result.status == "feasible"
+    assert set(psutil.Process().children(recursive=True)) <= before
