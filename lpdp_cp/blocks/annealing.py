@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 WIDEST = 80  # Past this no table fits, however the tree is turned.
 _ROW_COST = 8.0
-_SPARE_WIDTH = 12
 _FITS = 58
 _BALANCING_PASSES = 60
 
@@ -24,6 +23,7 @@ class CostModel(NamedTuple):
     growth: float  # A table of a block with k cut edges has about growth**k rows.
     pairing: float  # The exponent that pruning leaves of a join's pairs.
     lopsided: int  # No half may hold more than this many times its sibling's vertices; 0: any.
+    spare: int  # By how many edges a block may get wider than the widest was.
 
     def pairs(self, both_widths: Array, shared: Array) -> Floats:
         """The cost of the pairs of rows that a join tries."""
@@ -34,10 +34,10 @@ class CostModel(NamedTuple):
         return _ROW_COST * self.growth**width
 
 
-EXHAUSTIVE = CostModel(2.3, 1.0, 0)
+EXHAUSTIVE = CostModel(2.3, 1.0, 0, 12)
 # Prices thin the tables, but only as far as the blocks around them have grown too: a scrap that
 # waits for a giant sibling keeps the bound loose. So an even tree beats a narrow one.
-PRICED = CostModel(1.7, 0.5, 16)
+PRICED = CostModel(1.7, 0.5, 16, 0)
 
 
 class _Tree(NamedTuple):
@@ -53,7 +53,7 @@ def anneal(
     graph: Adjacency, start: "Hierarchy", model: CostModel, sweeps: int, seed: int, budget: Budget
 ) -> Ints:
     """The children of a cheaper tree's inner nodes."""
-    nodes, room = len(start.sizes), max(min(start.widest + _SPARE_WIDTH, _FITS), start.widest + 2)
+    nodes, room = len(start.sizes), max(min(start.widest + model.spare, _FITS), start.widest + 1)
     budget.reserve(4 * nodes * room)
     widths = np.arange(2 * room + 1)
     tree = _Tree(

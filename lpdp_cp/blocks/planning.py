@@ -1,42 +1,48 @@
 """Choosing a hierarchy, with effort in proportion to what the solve is expected to cost."""
 
 import copy
+from functools import partial
 
 from ..model.problem import Problem
 from ..runtime.budget import Budget
 from .annealing import PRICED, WIDEST, CostModel, anneal
+from .flow_cuts import Effort, flow_tree
 from .hierarchy import Hierarchy
 from .merging import Clusters
 from .partition import RECIPES, split_tree
 
 _EASY_WIDTH = 6
-_SWEEPS_PER_WIDTH, _MOST_SWEEPS = 15, 250
+_SWEEPS_PER_WIDTH, _MOST_SWEEPS, _QUICK_SWEEPS = 15, 250, 100
 # Without pruning, one more try is worth it while the cost is this many times a try's sweeps.
 _WORTH_A_TRY = 40
 _MOST_TRIES = 6
 _HOPELESS = 1e12
+# With pruning, a tree gets one rival for every few edges by which it is wider than this.
+_RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
+_RIVALS_VERTICES = 130_000  # In all rivals together, which is a few seconds' work.
+_RIVALS = [Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25)]
+_SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
 
 
 def plan(
     problem: Problem, partition: str | None, model: CostModel, seed: int, budget: Budget
 ) -> Hierarchy:
-    """Partition with KaHIP, then anneal."""
+    """Cut the graph into a tree, with KaHIP if a `partition` is named, then anneal."""
     with budget.timing("partition"):
-        clusters = Clusters(problem.size, problem.tails, problem.heads)
-        clusters.absorb()
+        clusters = _absorbed(problem)
 
-    def attempt(recipe: str, seed: int, effort: int) -> Hierarchy:
+    def attempt(recipe: str | None, seed: int, effort: int) -> Hierarchy:
         with budget.timing("partition"):
-            tree = split_tree(copy.deepcopy(clusters), RECIPES[recipe], seed, budget)
-            found = Hierarchy.of(problem.around, tree)
+            cut = partial(_by_kahip, recipe=recipe) if recipe else _best_of_rivals
+            found = cut(problem, clusters, seed, budget)
         sweeps = min(_SWEEPS_PER_WIDTH * (found.widest - _EASY_WIDTH), _MOST_SWEEPS)
         with budget.timing("anneal"):
             return _annealed(problem, found, model, sweeps * effort, seed, budget)
 
-    best = attempt(partition or "fast", seed, 1)
-    # The estimate is only good enough to choose by where nothing is pruned.
+    # The estimate is only good enough to go on by where nothing is pruned.
     if model == PRICED or partition == "strong":
-        return best
+        return attempt(partition, seed, 1)
+    best = attempt(partition or "fast", seed, 1)
     for tries in range(1, _MOST_TRIES):
         work = problem.size * _MOST_SWEEPS * 2**tries
         worth_it = _WORTH_A_TRY * work < best.cost < _HOPELESS
@@ -49,11 +55,38 @@ def plan(
 
 def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
     """For a small graph that is one of many."""
+    found = Hierarchy.of(problem.around, flow_tree(_absorbed(problem), Effort(), seed, budget))
+    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget)
+
+
+def _absorbed(problem: Problem) -> Clusters:
     clusters = Clusters(problem.size, problem.tails, problem.heads)
     clusters.absorb()
-    recipe = RECIPES["fast"]._replace(tries=1)
-    found = Hierarchy.of(problem.around, split_tree(clusters, recipe, seed, budget))
-    return _annealed(problem, found, PRICED, 100, seed, budget)
+    return clusters
+
+
+def _by_kahip(
+    problem: Problem, clusters: Clusters, seed: int, budget: Budget, recipe: str
+) -> Hierarchy:
+    tree = split_tree(copy.deepcopy(clusters), RECIPES[recipe], seed, budget)
+    return Hierarchy.of(problem.around, tree)
+
+
+def _best_of_rivals(problem: Problem, clusters: Clusters, seed: int, budget: Budget) -> Hierarchy:
+    """Several trees, unless the first is easy, or so wide that no join will reach its top."""
+
+    def by_flow(number: int, effort: Effort) -> Hierarchy:
+        return Hierarchy.of(problem.around, flow_tree(clusters, effort, seed + number, budget))
+
+    first = by_flow(0, Effort())
+    count = (first.widest - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL
+    count = min(count, _RIVALS_VERTICES // problem.size)
+    if count <= 0 or first.widest > WIDEST or budget.seconds > budget.seconds_left / 8:
+        return first
+    rivals = budget.team.map(lambda rival: by_flow(*rival), list(enumerate(_RIVALS[:count], 1)))
+    if problem.size <= _SMALL:
+        rivals.append(_by_kahip(problem, clusters, seed, budget, "fast"))
+    return min(first, *rivals, key=lambda tree: tree.cost)
 
 
 def _annealed(

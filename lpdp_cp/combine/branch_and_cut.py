@@ -11,7 +11,7 @@ import numpy as np
 from ..model.closure import closure_of
 from ..model.float_bounds import Certificate
 from ..model.problem import NO_SOLUTION, adjacency
-from ..model.strategy import Strategy
+from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..model.traversal import components
 from ..relaxations.degrees import Guide, Relaxed, fixed_by_reduced_cost
 from ..relaxations.program import Program, Solution
@@ -41,7 +41,10 @@ class BranchAndCut(Strategy):
     """It takes every question, and does best where tables do worst: on hubs and wide cuts."""
 
     backend = "branch-and-cut"
-    delay = 0.3
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.delay = 0.3 + seconds_for_a_model(self.problem)
 
     def work(self, budget: Budget) -> None:
         self._budget, self._closure = budget, self.task.shared(closure_of)

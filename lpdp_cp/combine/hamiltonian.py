@@ -12,7 +12,7 @@ from ..heuristics.patches import offer_best_cycle
 from ..heuristics.patching import Patching
 from ..model.closure import closure_of
 from ..model.problem import NO_SOLUTION
-from ..model.strategy import Strategy
+from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..relaxations.clauses import CycleCover
 from ..relaxations.degrees import Guide, Relaxed, fixed_by_reduced_cost
 from ..runtime.budget import Budget
@@ -26,7 +26,10 @@ class Hamiltonian(Strategy):
     """Counterexample-guided refinement, after Soh, Le Berre, Roussel, Banbara and Tamura."""
 
     backend = "sat"
-    delay = 0.6
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.delay = 0.6 + seconds_for_a_model(self.problem)
 
     def work(self, budget: Budget) -> None:
         self._closure, guide = self.task.shared(closure_of), self.task.shared(Guide)

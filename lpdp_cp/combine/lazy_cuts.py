@@ -14,7 +14,7 @@ from ..heuristics.patches import offer_best_cycle
 from ..heuristics.patching import Patching
 from ..model.closure import closure_of
 from ..model.float_bounds import Certificate
-from ..model.strategy import Strategy
+from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..relaxations.degrees import Guide, Relaxed, degree_equations
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
@@ -30,7 +30,10 @@ class LazyCuts(Strategy):
     """The relaxation, and the cuts that it has gathered."""
 
     backend = "cpsat"
-    delay = 0.5
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.delay = 0.5 + seconds_for_a_model(self.problem)
 
     def applies(self) -> bool:
         """Under `auto` branch and cut does the same faster, as far as its precision goes."""

@@ -1,5 +1,7 @@
 """The `join` backend: hash joins up to the root, on tables that prices keep small."""
 
+from dataclasses import replace
+
 from ..joins.rows import too_wide
 from ..model.board import Board, Fixings
 from ..model.strategy import Strategy, Task
@@ -8,10 +10,11 @@ from ..runtime.budget import Budget, OutOfReach
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
 _WORTH_A_RESTART = 0.8  # The share of the edges that fixing leaves.
+_SEEDS = 1000  # More than one plan uses.
 
 
 class PricedJoins(Strategy):
-    """It starts afresh whenever other strategies have fixed enough edges."""
+    """It starts afresh whenever other strategies have fixed enough edges, or it is stuck."""
 
     backend = "join"
     threaded = True
@@ -21,6 +24,7 @@ class PricedJoins(Strategy):
         super().__init__(task)
         self._view: Board = self.board  # On what was left of the problem at the last start.
         self._seen: Fixings = self.board.fixings
+        self._replans = 0
 
     def work(self, budget: Budget) -> None:
         while not self.board.closed:
@@ -36,11 +40,12 @@ class PricedJoins(Strategy):
                 budget.wait_until(lambda: self.board.fixings is not self._seen)
 
     def _climb(self, budget: Budget) -> None:
-        """Go on until the board is closed, or there is a smaller problem to start on."""
+        """Go on until the board is closed, or it is better to start again."""
         problem, self.obstacle = self._view.problem, None
         if self.settings.backend != self.backend and not suits_tables(problem):
             raise OutOfReach("the graph is too dense for tables")
-        rounds = Rounds(self._view, self.settings, self.task.shared(LastRound), budget)
+        settings = replace(self.settings, seed=self.settings.seed + _SEEDS * self._replans)
+        rounds = Rounds(self._view, settings, self.task.shared(LastRound), budget)
         self.stats = rounds.frontier.stats
         while True:
             self.floor = rounds.floor
@@ -49,6 +54,9 @@ class PricedJoins(Strategy):
                 return
             if not rounds.frontier.waiting:
                 raise too_wide(rounds.frontier.hierarchy.widest)
+            if rounds.idle_rounds > self._replans // 3:  # Patience grows, so a proof still comes.
+                self._replans += 1
+                return
             budget.end_turn()
 
     def _has_narrowed(self, budget: Budget) -> bool:

@@ -20,6 +20,8 @@ _GROWTH = 3
 HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 12.0, 0.3, 3e-4
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
+_ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
+_COSTLY = 2  # A round that takes this many times as long as the start did.
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
 
@@ -58,20 +60,46 @@ class Rounds:
     """Each round allows costlier joins than the last, on rows that a tighter bound has thinned."""
 
     def __init__(self, board: Board, settings: Settings, last: LastRound, budget: Budget) -> None:
+        began = budget.spent
         hierarchy = plan(board.problem, settings.partition, PRICED, settings.seed, budget)
         self.board, self.budget, self.last = board, budget, last
         self.frontier = Frontier(board, hierarchy, settings, budget)
         self.pairs = settings.first_pairs
+        self._bounds: list[int] = []  # After each round, scaled.
+        self._ends: list[float] = []  # The time spent by then.
+        self._began = began
 
     @property
     def floor(self) -> float:
         """The share of the time that the tables deserve, even while they show no gain."""
         widest, edges = self.frontier.hierarchy.widest, len(self.board.problem.tails)
         is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
-        if is_early and widest <= MOST_PORTS and not is_tangled(widest, edges):
-            return HEAD_START
+        if not is_tangled(widest, edges):
+            if is_early and widest <= MOST_PORTS:
+                return HEAD_START
+            if self.frontier.bound is None:  # However wide a map is, its first bound is a good one.
+                return _MOST_FLOOR
         floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
         return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
+
+    @property
+    def idle_rounds(self) -> int:
+        """How many costly rounds in a row have left a gap that earlier ones had all but closed.
+
+        Prices cannot forbid a short cycle through three blocks. So on a map the gap is a sum of
+        small ones where blocks meet, and the last may lie where this hierarchy joins last.
+        """
+        bounds, ends, scale = self._bounds, self._ends, self.frontier.scale
+        best = self.board.best * scale
+        if len(bounds) < 2 or bounds[-1] - best > _ALL_BUT_CLOSED * (bounds[0] - best):
+            return 0
+        first_cost, idle = ends[0] - self._began, 0
+        for i in range(len(bounds) - 1, 0, -1):
+            has_gained = bounds[i - 1] - bounds[i] > _NO_GAIN * (bounds[i] - best)
+            if has_gained or ends[i] - ends[i - 1] < _COSTLY * first_cost:
+                break
+            idle += 1
+        return idle
 
     def step(self, allowed: Flags | None = None) -> None:
         """One round, which makes only `allowed` blocks."""
@@ -84,6 +112,8 @@ class Rounds:
             with budget.timing("price"):
                 self.board.limit(frontier.price())
                 frontier.prune()
+            self._bounds.append(frontier.bound or 0)
+            self._ends.append(budget.spent)
         if frontier.exhausted:
             self.board.close()
             return

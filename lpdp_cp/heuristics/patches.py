@@ -16,6 +16,8 @@ from .patching import Patching
 _FLOOR, _FADING, _LEAST_FLOOR = 0.6, 0.7, 0.15
 _ROUNDS, _FLOOR_WHILE_BRIDGING = 10, 2.0
 _FRUITLESS_TRIES = 6  # On one relaxation.
+# Patches that lose so many typical edges do so in many places, and then all tries are alike.
+_MANY_LOSSES = 400
 
 
 class Patches(Strategy):
@@ -36,7 +38,7 @@ class Patches(Strategy):
             assert relaxed is not None
             before = board.gains.length
             with budget.timing("patch"):
-                self._patch(relaxed, random, budget)
+                tries_differ = self._patch(relaxed, random, budget)
             if board.gains.length == before:
                 fruitless, self.floor = (
                     fruitless + 1,
@@ -44,21 +46,31 @@ class Patches(Strategy):
                 )
             else:
                 self.floor = _FLOOR
+            if not tries_differ:
+                fruitless = _FRUITLESS_TRIES
 
-    def _patch(self, relaxed: Relaxed, random: np.random.Generator, budget: Budget) -> None:
-        """A large cycle that no patch reaches may lie behind a narrow cut: cross that first."""
-        closure = self.task.shared(closure_of)
+    def _patch(self, relaxed: Relaxed, random: np.random.Generator, budget: Budget) -> bool:
+        """Says whether another try might do much better.
+
+        A large cycle that no patch reaches may lie behind a narrow cut: cross that first.
+        """
+        board, closure = self.board, self.task.shared(closure_of)
+        weights = closure.cycles.weights
+        ideal = float(relaxed.values[: len(weights)] @ weights)
         bridges: list[int] = []
         for _ in range(_ROUNDS):
             patching = Patching(closure.cycles, relaxed, random, budget, bridges)
             patching.merge()
             cycles, self.floor = patching.cycles(), min(self.floor, _FLOOR_WHILE_BRIDGING)
-            offer_best_cycle(self.board, closure, cycles, random, budget)
-            if sum(map(closure.cycles.length, cycles)) <= self.board.best:
-                return
-            if self.board.closed or not (more := patching.bridges()):
-                return
+            offer_best_cycle(board, closure, cycles, random, budget)
+            patched = sum(map(closure.cycles.length, cycles))
+            loss, unreached = ideal - patched, patched - board.best
+            if loss > max(_MANY_LOSSES * self.problem.typical_weight, unreached):
+                return False
+            if unreached <= 0 or board.closed or not (more := patching.bridges()):
+                break
             bridges += more
+        return True
 
 
 def offer_best_cycle(

@@ -23,6 +23,7 @@ from .window import Window
 
 # Its share of the time follows the share of its last few windows that have succeeded.
 _LEAST_FLOOR, _MOST_FLOOR, _FORGETTING = 0.2, 5.0, 0.2
+_DELAY, _DELAY_PER_EDGE = 0.1, 8e-6  # A first patch would make their work until then useless.
 _FRUITLESS_PASSES = 3
 _POSTING_SHARE = 20  # Posting checks the whole path, so windows get this many times as long.
 _EDGES_FOR_A_PLACE = 6000  # With fewer, windows that are solved at once often overlap.
@@ -38,10 +39,10 @@ class Windows(Strategy):
 
     proves = False
     floor = 1.0
-    delay = 0.1
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
+        self.delay = _DELAY + _DELAY_PER_EDGE * len(self.problem.tails)
         self._sizes = Sizes(len(self.problem.tails))
         self._random = self.random()
         self._length = NO_SOLUTION  # Of the cycle in hand.

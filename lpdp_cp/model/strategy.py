@@ -10,8 +10,11 @@ import numpy as np
 from ..runtime.budget import Budget
 from ..runtime.crew import Crew
 from .board import Board, Gains
+from .problem import Problem
 
 T = TypeVar("T")
+
+_VERTICES_IN_A_SECOND = 16_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,11 @@ class Task:
             return self._shared[make]
 
 
+def seconds_for_a_model(problem: Problem) -> float:
+    """About how long a general solver takes to get going, which grows faster than the graph."""
+    return (problem.size / _VERTICES_IN_A_SECOND) ** 1.5
+
+
 class Strategy:
     """One way to a longer path or a lower bound. It never picks what runs next."""
 
@@ -57,7 +65,7 @@ class Strategy:
     proves: ClassVar[bool] = True  # False for a heuristic, which only ever finds paths.
     floor: float = 1.0  # Its share of the time while it gains nothing.
     threaded: bool = False  # Whether it can keep `budget.team`, or the crew, busy.
-    delay: ClassVar[float] = 0.0  # Seconds that the others get first: about its cost to start.
+    delay: float = 0.0  # Seconds that the others get first: about its cost to start.
 
     def __init__(self, task: Task) -> None:
         self.task, self.settings = task, task.settings

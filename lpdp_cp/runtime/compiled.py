@@ -27,7 +27,7 @@ PACKAGE = Path(__file__).parents[1]
 # of the files that a folder's kernels draw on is made part of their names.
 _EVERYWHERE = ["runtime/compiled.py", "runtime/heap.py", "runtime/sorting.py"]
 _SHARED = {
-    "blocks": ["blocks/segments.py", "blocks/table.py"],
+    "blocks": ["blocks/part_flow.py", "blocks/segments.py", "blocks/table.py"],
     "heuristics": ["heuristics/alternating.py", "heuristics/tours.py"],
     "joins": ["blocks/levels.py", "blocks/table.py", "joins/lineup.py", "joins/rows.py"],
     "joins/bottom.py": [

@@ -2,13 +2,17 @@ import random
 
 import kahip
 import networkx as nx
+import numpy as np
 import pytest
 
 from lpdp_cp.blocks.annealing import EXHAUSTIVE, PRICED, anneal
+from lpdp_cp.blocks.flow_cuts import Effort, flow_tree
 from lpdp_cp.blocks.hierarchy import Hierarchy
 from lpdp_cp.blocks.merging import Clusters
+from lpdp_cp.blocks.part_flow import SINK, SOURCE, UNREACHED, part_of, saturate
 from lpdp_cp.blocks.partition import RECIPES, split_tree
 from lpdp_cp.blocks.planning import plan
+from lpdp_cp.model.problem import adjacency
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 from tests.brute import seeds
@@ -45,10 +49,51 @@ def test_each_partition_calls_kahip_in_its_own_mode(monkeypatch, name, mode, imb
     assert calls == {(mode, imbalance)}
 
 
+@pytest.mark.parametrize("effort", [Effort(), Effort(0.15, 8), Effort(0.5, 1)])
+@seeds(40)
+def test_flow_cuts_make_a_tree_of_any_graph(effort, seed):
+    r = random.Random(seed)
+    graph = nx.gnm_random_graph(r.randint(2, 40), r.randint(1, 90), seed)
+    problem = problem_of(graph)
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    if seed % 2:
+        clusters.absorb()
+    tree = flow_tree(clusters, effort, seed, Budget())
+    assert_measured_truly(graph, Hierarchy.of(problem.around, tree))
+
+
+@seeds(40)
+def test_a_part_s_flow_shows_a_minimum_cut(seed):
+    graph = brute.holey_grid(random.Random(seed), 7, 7)
+    problem = problem_of(graph)
+    clusters, size = Clusters(problem.size, problem.tails, problem.heads), problem.size
+    around = adjacency(size, clusters.tails, clusters.heads)
+    scratch = np.full(size, -1), np.empty_like(clusters.links)
+    part = part_of(around, clusters.links, clusters.widths, np.arange(size), *scratch)
+    part.spare[:], part.roles[:], part.roles[:8], part.roles[-8:] = part.links, 0, SOURCE, SINK
+    saturate(part)
+    is_far = part.distances == UNREACHED
+    network = nx.Graph()
+    network.add_edges_from(zip(problem.tails, problem.heads, strict=True), capacity=1)
+    network.add_edges_from([("s", v) for v in range(8)] + [("t", size - 1 - v) for v in range(8)])
+    assert is_far[:8].all() and not is_far[-8:].any()
+    cut = (is_far[problem.tails] != is_far[problem.heads]).sum()
+    assert cut == nx.minimum_cut_value(network, "s", "t")
+
+
+def test_two_towns_are_cut_apart_at_their_bridges():
+    graph = nx.disjoint_union(nx.grid_2d_graph(8, 8), nx.grid_2d_graph(8, 9))
+    graph.add_edges_from([(59, 67), (60, 68)])
+    problem = problem_of(graph)
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    tree = Hierarchy.of(problem.around, flow_tree(clusters, Effort(), 0, Budget()))
+    assert sorted(tree.sizes[tree.halves(tree.root)]) == [64, 72]
+
+
 def test_an_empty_side_from_kahip_is_survived(monkeypatch):
     monkeypatch.setattr(kahip, "kaffpa", lambda weights, *_: (0, [0] * len(weights)))
     graph = brute.holey_grid(random.Random(0), 10, 10)
-    assert_measured_truly(graph, plan(problem_of(graph), None, PRICED, 0, Budget()))
+    assert_measured_truly(graph, plan(problem_of(graph), "fast", PRICED, 0, Budget()))
 
 
 def test_annealing_lowers_the_cost():

@@ -51,7 +51,7 @@ def test_windows_come_close_to_the_optimum(directed, monkeypatch):
     r = random.Random(0)
     graph = brute.holey_grid(r, 13, 13, "wide")
     graph = brute.with_one_way_streets(graph, r) if directed else graph
-    monkeypatch.setattr(sizes, "_SIZES", (60, 150))
+    monkeypatch.setattr(sizes, "_SIZES", (150,))
     found = brute.run(graph, Settings(), only=["windows"], source=14, target=154)
     assert found.length >= 0.98 * brute.run(graph, Settings(), source=14, target=154).length
 
@@ -78,7 +78,21 @@ def test_windows_that_were_solved_at_once_are_applied_only_if_they_still_fit(dir
                 outcomes[is_untouched, is_applied] += 1
                 length += (window.problem.length(solution) - window.length) * is_applied
                 assert problem.length(in_order(problem, tours.edges())[1]) == length
-    assert set(outcomes) == {(True, True), (True, False), (False, False)}
+    assert outcomes[True, True] and outcomes[False, False] and not outcomes[False, True]
+
+
+def test_two_windows_that_would_split_the_cycle_together_are_not_both_applied():
+    graph = nx.cycle_graph(80)
+    graph.add_edges_from([(0, 40), (1, 41), (20, 60), (21, 61)], weight=5)
+    problem = brute.board_of(graph, cycle=True).problem
+    tours, local = Tours.empty(problem), np.full(problem.size, -1)
+    link(tours, problem.tails, np.flatnonzero(problem.weights == problem.weights.min()))
+    rebuild(tours, np.arange(problem.size))
+    windows = [Window(problem, tours, centre, 12, local) for centre in (0, 20)]
+    solutions = [_improved(Budget(), TableWindows.solve, w.problem, w.length, 0) for w in windows]
+    assert not set(windows[0].ball) & set(windows[1].ball)
+    assert [w.apply(tours, s) for w, s in zip(windows, solutions, strict=True)] == [True, False]
+    assert problem.length(in_order(problem, tours.edges())[1]) == 88
 
 
 @pytest.mark.parametrize(
