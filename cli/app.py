@@ -9,7 +9,7 @@ import typer
 from lpdp_cp import __version__
 from lpdp_cp.errors import InputError
 
-from . import compare, generate, info, kalp, signals, solve, verify
+from . import compare, compile, generate, info, kalp, signals, solve, verify
 from .console import Exit, note, show
 from .options import GroupedCommand, with_groups
 
@@ -22,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (solve.solve, compare.compare, verify.verify, info.info):
+for _command in (solve.solve, compare.compare, verify.verify, info.info, compile.compile):
     app.command(cls=GroupedCommand)(with_groups(_command))
 _abbreviations = {"token_normalize_func": kalp.spelled_out}
 app.command(cls=GroupedCommand, context_settings=_abbreviations)(kalp.kalp)

@@ -2,10 +2,9 @@
 
 from lpdp_cp.result import show_fields, show_number
 
-from .console import Exit, note, show, show_json
+from .console import Exit, show, show_json
 from .options import FreeEnds, GraphFile, Json, Partition, Question, Quiet, Reading, Seed
 from .problem import read_problem
-from .progress import COMPILING
 
 
 def info(
@@ -30,12 +29,8 @@ def info(
     """
     problem = read_problem(file, reading, question, free_ends=free_ends, quiet=quiet)
 
-    from lpdp_cp.engine import describing, warmup
+    from lpdp_cp.engine import describing
 
-    if not warmup.is_warm():
-        if not quiet:
-            note(COMPILING)
-        warmup.warm_up()
     facts = describing.describe(**problem.keywords(), partition=partition, seed=seed)
     if json:
         show_json(facts)

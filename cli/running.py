@@ -18,12 +18,9 @@ def interruptibly(
     function: Callable[..., T], salvage: Callable[[Interrupted], T], quiet: bool, **arguments: Any
 ) -> T:
     """Call `solve` or `compare` with a progress display. Signals must be deferred around this."""
-    from lpdp_cp.engine.warmup import is_warm
-
-    is_warm()  # Its first call goes into numba, which a signal handler must not.
     reporter = Reporter()
     try:
-        with signals.raised(once=is_warm):
+        with signals.raised():
             return function(**arguments, on_progress=None if quiet else reporter)
     except Interrupted as interrupted:
         return salvage(interrupted)

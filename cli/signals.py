@@ -39,11 +39,11 @@ def deferred() -> AbstractContextManager[None]:
     return _responding(lambda: "defer")
 
 
-def raised(once: Callable[[], bool]) -> AbstractContextManager[None]:
-    """Raise KeyboardInterrupt in the block. Until `once` holds there is nothing to lose."""
+def raised() -> AbstractContextManager[None]:
+    """Raise KeyboardInterrupt in the block."""
     if received():
         raise KeyboardInterrupt
-    return _responding(lambda: "raise" if once() else "exit")
+    return _responding(lambda: "raise")
 
 
 def finish(code: int) -> None:

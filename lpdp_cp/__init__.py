@@ -6,6 +6,7 @@
 [0, 4, 3, 2, 1]
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,11 @@ __all__ = [
     "read",
     "solve",
 ]
+
+# A clone keeps the command line beside this folder, and an installation within it.
+_clone = os.path.dirname(__path__[0])
+if all(os.path.exists(os.path.join(_clone, name)) for name in ("pyproject.toml", "cli/kalp.py")):
+    __path__.append(_clone)
 
 # Imported on first use, so that `lpdp-cp --help` does not wait for numpy and numba.
 _HOMES = {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -12,11 +11,11 @@ from .engine.asking import ask, initial_solution
 from .engine.options import check_backend, checked_budget, checked_settings
 from .engine.pipeline import Solve
 from .engine.portfolio import BACKENDS
-from .engine.warmup import warm_up
+from .engine.warmup import prepare_for
 from .errors import Interrupted, NotProved
 from .model.network import Network, Weight, as_network
 from .result import Comparison, Progress, Result, Status
-from .runtime.machine import memory_in_use, parse_size
+from .runtime.machine import parse_size
 from .runtime.supervision import supervise
 
 if TYPE_CHECKING:
@@ -104,8 +103,8 @@ def solve(
     """
     network = as_network(graph, weight)
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
-    checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
-    _compile(on_progress)
+    checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before a cluster.
+    prepare_for(network)
     with ExitStack() as stack:
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.workers import cluster_crew
@@ -194,17 +193,6 @@ def compare(
             interrupted.comparison = comparison
             raise interrupted from None
     return comparison
-
-
-def _compile(on_progress: Callable[[Progress], object] | None) -> None:
-    began = time.perf_counter()
-
-    def report() -> None:
-        if on_progress:
-            seconds = time.perf_counter() - began
-            on_progress(Progress("compiling", 0, 0, None, None, seconds, memory_in_use()))
-
-    warm_up(report)
 
 
 def _watched(run: Solve, on_progress: Callable[[Progress], object] | None) -> Result:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from lpdp_cp.engine.warmup import warm_up
+from lpdp_cp.engine.warmup import compile_all
 
 # The same examples on every run, and no deadline: speed belongs in the benchmarks.
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
@@ -10,4 +10,4 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session", autouse=True)
 def _kernels():
-    warm_up()
+    compile_all()

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from .. import __version__
-from ..engine.warmup import warm_up
 from ..errors import InputError
+from ..kernels.dispatch import compile_from_now_on
 from ..runtime.budget import Budget, OutOfReach, Stopped
 from ..runtime.crew import Place
 from ..runtime.machine import default_memory_limit
@@ -43,7 +43,7 @@ class Host:
         self._whole = Budget(None, limit)
         self._threads = ThreadPoolExecutor(worker.state.nthreads, "lpdp-cp")
         self._kept: dict[int | None, tuple[Place, Budget]] = {}
-        warm_up()
+        compile_from_now_on()
 
     async def run(self, head: bytes, body: bytes) -> bytes:
         """From a pickled `Call`, function and arguments to a pickled result and obstacle."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..kernels.dispatch import is_compiling
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION
 from ..model.question import Question
@@ -80,7 +81,8 @@ class Solve:
         strategy, share = next(iter(self.budget.at_work.copy().items()), (None, self.budget))
         blocks = min(share.blocks_done, share.blocks_total), share.blocks_total
         seconds = self.budget.seconds
-        return Progress(share.stage, *blocks, length, bound, seconds, memory_in_use(), strategy)
+        stage = "compiling" if strategy is None and is_compiling() else share.stage
+        return Progress(stage, *blocks, length, bound, seconds, memory_in_use(), strategy)
 
     def result(self) -> Result:
         """The best solution so far, verified, and what is proved about it."""

@@ -27,7 +27,7 @@ _SAMPLES = [  # Whether the graph is directed, and the strategies.
 
 def solve_samples(between: Callable[[], None]) -> None:
     """Call `between` now and then meanwhile, on the calling thread."""
-    is_raised_soon(np.zeros(1, np.int64), 0)
+    is_raised_soon(0, np.zeros(1, np.int64))
     cells = range(_SIDE * _SIDE)
     edges = [(v, v + 1) for v in cells if (v + 1) % _SIDE] + [(v - _SIDE, v) for v in cells[_SIDE:]]
     for directed, names in _SAMPLES:

@@ -97,7 +97,8 @@ class Scheduler:
             while self._is_open(is_enough):
                 ready = [r for r in self._alive() if not r.is_at_work and r.turns.ready()]
                 hopeful = persists() or any(not runner.strategy.stalled for runner in ready)
-                if not self.budget.at_work and not (ready and hopeful):
+                is_waiting = any(runner.turns.awaits_a_kernel for runner in self._alive())
+                if not (self.budget.at_work or is_waiting or (ready and hopeful)):
                     break
                 self._begin_turns(ready)
                 self._await_a_pause()

@@ -1,52 +1,32 @@
-"""Compiling every kernel before a solve's clock starts."""
+"""Getting the kernels ready before a solve's clock starts."""
 
-import hashlib
-import sys
-import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 
-import numba
+from ..kernels.compilers import COMPILERS
+from ..kernels.dispatch import THIS_PROCESS, compile_from_now_on
+from ..model.network import Network
 
-from ..runtime.compiled import PACKAGE, kernel
-
-_compiling = threading.Lock()
-_warm = threading.Event()
+_FEW_EDGES = 300  # With more, interpreting would take longer than importing Numba.
+_TICK = 0.1
 
 
-@kernel
-def _probe() -> None:
-    """Never run: it shows where Numba keeps this package's cache."""
+def prepare_for(network: Network) -> None:
+    """Import Numba now, unless this graph may well be solved without it."""
+    if len(network.tails) > _FEW_EDGES:
+        compile_from_now_on()
 
 
-@cache
-def _stamp() -> Path | None:
-    """A file that exists once this version of every kernel is in the cache."""
-    folder = _probe.stats.cache_path  # type: ignore[attr-defined]
-    if folder is None:
-        return None
-    sources = [(file.name, file.stat().st_mtime_ns) for file in sorted(PACKAGE.rglob("*.py"))]
-    processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    version = repr((sys.version, numba.__version__, processor, sources))
-    return Path(folder, f"kernels-{hashlib.sha1(version.encode()).hexdigest()[:16]}.stamp")
+def compile_all(between: Callable[[], None] = lambda: None) -> None:
+    """Order every kernel that is not in the store, and wait. Calls `between` now and then."""
+    from .samples import solve_samples
 
-
-def is_warm() -> bool:
-    """Whether a solve can start without compiling."""
-    return _warm.is_set() or ((stamp := _stamp()) is not None and stamp.exists())
-
-
-def warm_up(between: Callable[[], None] = lambda: None) -> None:
-    """Compile every kernel now, so that no time limit has to pay for it later."""
-    with _compiling:
-        if not is_warm():
+    compile_from_now_on()
+    THIS_PROCESS.waits = False
+    try:
+        solve_samples(between)
+    finally:
+        THIS_PROCESS.waits = True
+    for order in COMPILERS.unfinished:
+        while not order.done.wait(_TICK):
             between()
-            from .samples import solve_samples
-
-            solve_samples(between)
-            if stamp := _stamp():
-                with suppress(OSError):
-                    stamp.touch()
-        _warm.set()
+    solve_samples(between)  # For any that the other processes could not compile.

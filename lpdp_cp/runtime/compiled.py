@@ -1,19 +1,16 @@
-"""How kernels are compiled and cached, and the machine instructions that they share."""
+"""What the hot loops are written with: flat arrays, two decorators and a few instructions.
 
-import hashlib
+Each loop has one source, which Python interprets until Numba's machine code pays: see `kernels`.
+"""
+
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.core.runtime import rtsys
-from numba.core.types import unliteral
-from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from ..kernels.dispatch import Kernel
+from ..kernels.source import mark_as_subkernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -22,111 +19,53 @@ Bytes = NDArray[np.uint8]
 Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
-PACKAGE = Path(__file__).parents[1]
-# Numba's cache does not notice a change to another file's subkernels or constants. So the content
-# of the files that a folder's kernels draw on is made part of their names.
-_EVERYWHERE = ["runtime/compiled.py", "runtime/heap.py", "runtime/sorting.py"]
-_SHARED = {
-    "blocks": ["blocks/part_flow.py", "blocks/segments.py", "blocks/table.py"],
-    "heuristics": ["heuristics/alternating.py", "heuristics/tours.py"],
-    "joins": ["blocks/levels.py", "blocks/table.py", "joins/lineup.py", "joins/rows.py"],
-    "joins/bottom.py": [
-        *(f"blocks/{name}.py" for name in ("backtrace", "ranking", "segments")),
-        *(f"joins/{name}.py" for name in ("pairing", "spreading")),
-    ],
-    "prices": ["blocks/table.py", "joins/rows.py", "prices/seams.py"],
-    "reductions": ["model/problem.py", "reductions/links.py"],
-}
-
-
-@cache
-def _salt(file: Path) -> str:
-    folder = file.parent.name
-    files = _EVERYWHERE + _SHARED.get(folder, []) + _SHARED.get(f"{folder}/{file.name}", [])
-    return hashlib.sha1(b"".join((PACKAGE / name).read_bytes() for name in files)).hexdigest()[:8]
+_WORD = (1 << 64) - 1
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls. It runs without the GIL and is cached on disk.
+    """Mark a function that Python calls. Compiled, it runs without the GIL.
 
-    Numba cannot type `:=` reliably, so compiled code does without it.
+    Its first array should be one that shows how large the work is. If its time can be far more than
+    linear in that, it takes a `flag` to poll. It names other kernels without their modules, and
+    does without `:=`, which Numba cannot type reliably.
     """
-    function.__qualname__ += "_" + _salt(Path(function.__code__.co_filename))
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    with suppress(RuntimeError):  # No folder is writable: compile in every process.
-        dispatcher.enable_caching()
-        _load_directly(dispatcher)
-    return _for_types_only(dispatcher)
-
-
-def _load_directly(dispatcher: Any) -> None:
-    """Load cached code without importing the rest of Numba's compiler, a fifth of a small solve.
-
-    This reaches into Numba, so a version that is built otherwise keeps its own way.
-    """
-
-    def load_overload(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with guard():
-            return load(signature, context)
-
-    with suppress(AttributeError):
-        store = dispatcher._cache
-        load, guard = store._load_overload, store._guard_against_spurious_io_errors
-        store.load_overload = load_overload
+    return cast(F, Kernel(function))
 
 
 def subkernel(function: F) -> F:
-    """Compile a function that only kernels call. It may not allocate or return arrays.
+    """Mark a function that only kernels call. It may not allocate or return arrays.
 
     In exchange it counts no references, which would cost more than most hot loops do.
     """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _for_types_only(numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return mark_as_subkernel(function)
 
 
-def _for_types_only(dispatcher: Any) -> Any:
-    """Keep Numba from compiling a function again for each constant that it is called with."""
-    resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(unliteral, args)), kws)
-    return dispatcher
-
-
-@intrinsic
-def count_bits(_context: Any, _word: Any) -> Any:
+# Compiled, each of the next four is one machine instruction.
+def count_bits(word: int) -> int:
     """The number of set bits."""
-    return numba.int64(numba.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+    return (int(word) & _WORD).bit_count()
 
 
-@intrinsic
-def lowest_bit(_context: Any, _word: Any) -> Any:
+def lowest_bit(word: int) -> int:
     """The index of the lowest set bit; 64 if there is none."""
-    no = ir.Constant(ir.IntType(1), 0)
-    return numba.int64(numba.int64), lambda _c, builder, _s, args: builder.cttz(args[0], no)
+    word = int(word)
+    return (word & -word).bit_length() - 1 if word else 64
 
 
-@intrinsic
-def leading_zeros(_context: Any, _word: Any) -> Any:
+def leading_zeros(word: int) -> int:
     """The number of clear bits above the highest set one."""
-    no = ir.Constant(ir.IntType(1), 0)
-    return numba.int64(numba.int64), lambda _c, builder, _s, args: builder.ctlz(args[0], no)
+    return 64 - (int(word) & _WORD).bit_length()
 
 
-@intrinsic
-def is_raised(_context: Any, flag: Any) -> Any:
+def is_raised(flag: Ints) -> bool:
     """Whether another thread has set `flag[0]`; a plain read could be moved out of its loop."""
-
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        data = context.make_array(flag)(context, builder, args[0]).data
-        value = builder.load_atomic(data, "monotonic", 8)
-        return builder.icmp_signed("!=", value, value.type(0))
-
-    return numba.boolean(flag), generate
+    return bool(flag[0])
 
 
 @subkernel
 def scramble(word: int) -> int:
     """A non-negative hash of a word, also good as the next state of a random sequence."""
-    word = (word ^ (word >> 31)) * 0x2545F4914F6CDD1D + 0x1B873593
-    word = (word ^ (word >> 29)) * 0x369DEA0F31A53F85
-    return (word ^ (word >> 32)) & 0x7FFFFFFFFFFFFFFF
+    mixed = np.int64(word)  # Python's own integers would not wrap around.
+    mixed = (mixed ^ (mixed >> 31)) * 0x2545F4914F6CDD1D + 0x1B873593
+    mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
+    return int((mixed ^ (mixed >> 32)) & 0x7FFFFFFFFFFFFFFF)

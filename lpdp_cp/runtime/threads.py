@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..kernels.dispatch import THIS_PROCESS, is_compiling
 from .compiled import Ints, is_raised, kernel
 from .machine import usable_cores
 
@@ -36,7 +37,7 @@ class Team:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._spins = _SPINS if size > 1 and size <= usable_cores() else 0
+        self._has_cores = 1 < size <= usable_cores()
         self._changed = threading.Condition()
         self._news = np.zeros(1, np.int64)  # Raised, and replaced, at every change.
         self._batches: list[_Batch] = []
@@ -80,11 +81,16 @@ class Team:
             news = self._news
             if self._run_one(own):
                 continue
-            if (not own.running if own else self._closed) or is_raised_soon(news, self._spins):
+            if (not own.running if own else self._closed) or self._hears_soon(news):
                 continue
             with self._changed:
                 if not news[0]:
                     self._changed.wait()
+
+    def _hears_soon(self, news: Ints) -> bool:
+        """Interpreted, the watching would hold the GIL."""
+        may_watch = self._has_cores and THIS_PROCESS.compiles and not is_compiling()
+        return may_watch and is_raised_soon(_SPINS, news)
 
     def _run_one(self, own: _Batch | None) -> bool:
         with self._changed:
@@ -113,7 +119,7 @@ class Team:
 
 
 @kernel
-def is_raised_soon(flag: Ints, spins: int) -> bool:
+def is_raised_soon(spins: int, flag: Ints) -> bool:
     """Watch a flag without sleeping, for that many looks."""
     while spins > 0 and not is_raised(flag):
         spins -= 1

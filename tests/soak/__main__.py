@@ -8,7 +8,7 @@ import traceback
 from itertools import count
 from pathlib import Path
 
-from lpdp_cp.engine.warmup import warm_up
+from lpdp_cp.engine.warmup import compile_all
 
 from .checking import Contradiction, Tally, cross_check
 
@@ -24,7 +24,7 @@ def main(arguments=None):
     options = parser.parse_args(arguments)
     minutes = options.minutes or (math.inf if options.problems else 1)
     first = time.time_ns() // 1000 if options.seed is None else options.seed
-    warm_up()
+    compile_all()
     tally, began = Tally(), time.monotonic()
     reported = began
     for seed in count(first):

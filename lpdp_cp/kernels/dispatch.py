@@ -1,0 +1,112 @@
+"""Choosing for each call of a kernel: interpret it, run its machine code, or wait for that.
+
+Importing Numba takes as long as a small solve does interpreted. So a process interprets until it
+has spent about that long, or meets a large graph. From then on it loads each kernel from the store,
+or orders it and goes on interpreting, unless that might take longer than waiting.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any
+
+import numpy as np
+
+from .compilers import COMPILERS, NotCompiled, Order
+from .interpreter import interpret
+from .source import Source
+
+_WORTH_LOADING = 0.25  # Seconds of interpreting.
+_SMALL, _LARGE = 3_000, 50_000  # Items: worth loading for, and worth waiting for.
+_TICK = 0.02
+
+
+class _Process:
+    interpreted = 0.0  # Seconds.
+    compiles = False
+    waits = True
+
+
+class _Thread(threading.local):
+    # How to leave the time to other work until a condition holds.
+    step_aside: Callable[[Callable[[], bool]], None] | None = None
+
+
+THIS_PROCESS, THIS_THREAD = _Process(), _Thread()
+
+
+def compile_from_now_on() -> None:
+    """Import Numba, since there is enough work ahead."""
+    from . import native
+
+    THIS_PROCESS.compiles = not native.is_disabled()
+
+
+class Kernel(Source):
+    """A function that gives the same results whichever way it is run."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        update_wrapper(self, function)
+        parameters = function.__code__.co_varnames[: function.__code__.co_argcount]
+        self._flag_at = parameters.index("flag") if "flag" in parameters else None
+        self._run: Callable[..., Any] = self._choose
+        self._order: Order | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return self._run(*arguments)
+        except NotCompiled as missing:
+            self._run, self._order = self._choose, missing.order
+        return self(*arguments)
+
+    def _choose(self, *arguments: Any) -> Any:
+        size, order = _size(arguments), self._order
+        is_worth_it = size > _SMALL or THIS_PROCESS.interpreted > _WORTH_LOADING
+        if is_worth_it and not THIS_PROCESS.compiles:
+            compile_from_now_on()
+        flag = None if self._flag_at is None else arguments[self._flag_at]
+        if order and THIS_PROCESS.waits and (flag is not None or size > _LARGE):
+            _wait(order, flag)
+        if THIS_PROCESS.compiles and (order is None or order.done.is_set()):
+            from .native import compiled
+
+            self._run = compiled(self.function)
+            return self._run(*arguments)
+        began = time.thread_time()
+        result = interpret(self.function, arguments)
+        seconds = time.thread_time() - began
+        THIS_PROCESS.interpreted += seconds
+        if order:
+            order.urgency += seconds
+        return result
+
+
+def is_compiling() -> bool:
+    """Whether any kernel is on order."""
+    return bool(COMPILERS.unfinished)
+
+
+def _wait(order: Order, flag: np.ndarray | None) -> None:
+    """A kernel whose flag is raised returns at once, so there is no need to wait for it."""
+
+    def is_over() -> bool:
+        return order.done.is_set() or (flag is not None and bool(flag[0]))
+
+    order.urgency = math.inf
+    if flag is not None and THIS_THREAD.step_aside:
+        THIS_THREAD.step_aside(is_over)
+    while not is_over():
+        order.done.wait(_TICK)
+
+
+def _size(arguments: tuple) -> int:
+    """The items in the first array among them."""
+    for value in arguments:
+        if isinstance(value, np.ndarray):
+            return value.size
+        if isinstance(value, tuple) and (size := _size(value)):
+            return size
+    return 0
