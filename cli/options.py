@@ -39,8 +39,9 @@ Directed = Annotated[
     bool | None,
     option(READING, "--directed/--undirected", "Override what the file says."),
 ]
-Source = Annotated[str | None, option(QUESTION, "-s --source V", "The path starts here.")]
-Target = Annotated[str | None, option(QUESTION, "-t --target V", "The path ends here.")]
+# Lists, so that a repeat can be seen. The last one counts.
+Source = Annotated[list[str] | None, option(QUESTION, "-s --source V", "The path starts here.")]
+Target = Annotated[list[str] | None, option(QUESTION, "-t --target V", "The path ends here.")]
 FreeEnds = Annotated[bool, option(QUESTION, "--free-ends", "Ignore a maze's marked ends.")]
 Partition = Annotated[
     str | None,

@@ -40,7 +40,7 @@ def read_problem(
 ) -> Problem:
     """Read the graph and find the question's vertices in it. A maze's marks are default ends."""
 
-    if question.cycle and question.target is not None:
+    if question.cycle and question.target:
         raise InputError("a cycle has no target: drop --target, or use --via to pass through it")
     network = load(file, positions=positions, **vars(reading))
 
@@ -50,8 +50,8 @@ def read_problem(
         except InputError as error:
             raise InputError(f"{flag}: {error}") from None
 
-    source = None if question.source is None else vertex("--source", question.source)
-    target = None if question.target is None else vertex("--target", question.target)
+    source = vertex("--source", question.source[-1]) if question.source else None
+    target = vertex("--target", question.target[-1]) if question.target else None
     if maze := network.maze:
         if free_ends or question.cycle:
             network = replace(network, maze=maze._replace(source=None, target=None))
@@ -61,6 +61,12 @@ def read_problem(
     via = tuple(vertex("--via", text) for text in question.via or ())
     avoid = tuple(vertex("--avoid", text) for text in question.avoid or ())
     tell_reading(network, quiet)
+    for flag, given in ("--source", question.source), ("--target", question.target):
+        if given and len(given) > 1 and not quiet:
+            note(
+                f"{flag} is repeated, and only the last counts: {printable(given[-1])}; "
+                "for a choice of ends, use --any-source and --any-target"
+            )
     return Problem(network, source, target, question.cycle, via, avoid)
 
 

@@ -3,11 +3,14 @@
 import shutil
 import sys
 import warnings
+from contextlib import ExitStack
 from pathlib import PurePath
 from typing import Annotated
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import format_path, write_atomic
+from lpdp_cp.formats.geography import geography_of
+from lpdp_cp.formats.routes import route_format, route_text
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import Result, show_fields, summary
 
@@ -56,6 +59,9 @@ def solve(
     plot_blocks: Annotated[
         bool, option(OUTPUT, "--plot-blocks", "Colour the partition's blocks in the plot.")
     ] = False,
+    route: Annotated[
+        str | None, option(OUTPUT, "--route FILE", "Write the path for a map, as .geojson or .gpx.")
+    ] = None,
 ) -> int:
     """Find the longest simple path or cycle.
 
@@ -67,6 +73,7 @@ def solve(
       lpdp-cp solve roads.gr -s 1 -t 300 --time-limit 60
       lpdp-cp solve streets.csv --weight metres --cycle -s Depot --json
       lpdp-cp solve maze.txt --output path.txt --plot maze.png
+      lpdp-cp solve town.graphml --cycle --undirected --route run.gpx
     """
     if json and output == "-":
         raise InputError("--json and --output - both want standard output; name a file")
@@ -74,10 +81,13 @@ def solve(
         raise InputError("--plot-blocks colours a picture: add --plot FILE")
     if plot is not None and _picture_kind(plot) not in _PICTURE_KINDS:
         raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
-    check_outputs(file, {"--output": output, "--plot": plot})
+    if route is not None:
+        route_format(route)
+    check_outputs(file, {"--output": output, "--plot": plot, "--route": route})
     problem = read_problem(
-        file, reading, question, free_ends=free_ends, quiet=quiet, positions=bool(plot)
+        file, reading, question, free_ends=free_ends, quiet=quiet, positions=bool(plot or route)
     )
+    geography = geography_of(problem.graph) if route else None
     start = read_start(start_from, file, problem)
 
     from lpdp_cp import api
@@ -90,24 +100,26 @@ def solve(
             "backend": backend,
         }
         result = interruptibly(api.solve, lambda stop: stop.result, quiet, **arguments)
-        # Neither of the two ways out may fail because the other did.
-        try:
+        # None of the ways out may fail because another did. They run from last to first.
+        with ExitStack() as ways_out:
+            if json:
+                ways_out.callback(lambda: show_json(result.to_dict()))
+            elif output != "-":
+                ways_out.callback(lambda: show(_report(problem.graph, result, not quiet)))
+            if route and geography and result.path is not None:
+                ways_out.callback(lambda: write_atomic(route, route_text(geography, result, route)))
             if output == "-":
                 show(format_path(result.path or []), end="")
             elif output and result.path is not None:
                 write_atomic(output, format_path(result.path))
-        finally:
-            if json:
-                show_json(result.to_dict())
-            elif output != "-":
-                show(_report(problem.graph, result, draw_maze=not quiet))
     if not quiet:
         if why := explanation(problem, result):
             note(why)
         if output == "-" and result.stats.get("stopped"):
             note(f"not proved longest: {result.stats['stopped']}")
-        elif output not in (None, "-") and result.path is None:
-            note(f"there is no path to write, so {output} was left alone")
+        for name in output, route:
+            if name not in (None, "-") and result.path is None:
+                note(f"there is no path to write, so {name} was left alone")
     if plot:
         _write_picture(plot, problem, result, plot_blocks)
     return exit_code([result])

@@ -15,6 +15,7 @@ from .result import Comparison, Progress, Result, Status
 if TYPE_CHECKING:
     from .api import compare, longest_path, solve
     from .formats import read
+    from .formats.routes import write_route
     from .plotting import plot
 
 __version__ = "0.1.0"
@@ -31,6 +32,7 @@ __all__ = [
     "plot",
     "read",
     "solve",
+    "write_route",
 ]
 
 # Imported on first use, so that `lpdp-cp --help` does not wait for numpy and numba.
@@ -40,6 +42,7 @@ _HOMES = {
     "plot": "plotting",
     "read": "formats",
     "solve": "api",
+    "write_route": "formats.routes",
 }
 
 

@@ -6,16 +6,15 @@ from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING
 
 from .errors import InputError
-from .model.network import Network
+from .model.network import AnyGraph, Network, as_network
 from .result import Result
 
 if TYPE_CHECKING:
-    import networkx as nx
     from matplotlib.axes import Axes
 
 
 def plot(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     result: Result,
     ax: Axes | None = None,
     *,
@@ -57,15 +56,24 @@ def plot(
     'Longest path: length 9'
     """
     from .pictures.drawing import draw
-    from .pictures.places import with_positions
 
-    network = graph if isinstance(graph, Network) else with_positions(graph)
+    network = graph if isinstance(graph, Network) else _placed(graph)
     for name in result.path or ():
         if name not in network.index:
             raise InputError(f"the result is of another graph: this one has no vertex {name!r}")
     if isinstance(blocks, bool):
         blocks = _blocks_around(network, result.path or []) if blocks else {}
     return draw(network, result, blocks, ax)
+
+
+def _placed(graph: AnyGraph) -> Network:
+    import networkx as nx
+
+    from .pictures.places import with_positions
+
+    if not isinstance(graph, nx.Graph):
+        graph = as_network(graph, None).to_networkx()
+    return with_positions(graph)
 
 
 def _blocks_around(network: Network, path: list[Hashable]) -> Mapping[Hashable, int]:

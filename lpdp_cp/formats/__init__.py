@@ -109,7 +109,8 @@ def read(
     Returns
     -------
     The plainest networkx class that holds every edge. Weights are under "weight", and
-    coordinates under "pos". `graph.graph["read_as"]` says how the file was read.
+    coordinates under "pos". Other columns and attributes keep their names.
+    `graph.graph["read_as"]` says how the file was read.
 
     Warns
     -----

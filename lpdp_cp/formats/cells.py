@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
+from ..model.headings import named_ends
 from .document import MAX_BYTES, MAX_COLUMNS, Document, quote
-from .headings import named_ends
 from .numerals import looks_numeric
 
 SPACE = " "

@@ -2,8 +2,8 @@
 
 import re
 
-from .headings import HEADS, TAILS, named_ends, paired_columns
-from .measures import WEIGHT_WORDS, names_measure, words
+from ..model.headings import HEADS, TAILS, WEIGHT_WORDS, named_ends, paired_columns, words
+from .measures import names_measure
 from .numerals import looks_numeric
 from .options import Options
 

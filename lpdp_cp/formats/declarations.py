@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ..model.headings import words
 from .document import Document, quote
-from .measures import words
 
 BACKWARD_ARROWS = ("<-", "<--", "←")
 # Whether each runs both ways.

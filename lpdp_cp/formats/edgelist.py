@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model.attributes import Attributes, Converted
+from ..model.headings import words
 from ..model.network import Network
 from .account import Account
 from .arcs import orient, pair_arcs
@@ -25,7 +26,6 @@ from .measures import (
     holds_timestamps,
     is_counter,
     names_measure,
-    words,
 )
 from .numerals import Number, as_values, bad_weight, local_parser, parse_count, parse_plain
 from .options import Options

@@ -6,11 +6,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..model.attributes import Converted, Records
+from ..model.headings import WEIGHT_WORDS, words
 from ..model.network import Network
 from .account import counted
 from .arcs import orient
 from .document import Document, quote
-from .measures import WEIGHT_WORDS, account_for_weights, choose_weight, measures, words
+from .measures import account_for_weights, choose_weight, measures
 from .numerals import Number, as_values, bad_weight, parse_weight
 from .options import Options
 from .spelling import composed

@@ -3,10 +3,10 @@
 import re
 from itertools import combinations
 
+from ..model.headings import Pair, named_ends, paired_columns, words
 from .declarations import ARROWS, BACKWARD_ARROWS, read_comments
 from .document import Document, quote
-from .headings import Pair, named_ends, paired_columns
-from .measures import holds_timestamps, is_counter, names_measure, names_rows, quoted, words
+from .measures import holds_timestamps, is_counter, names_measure, names_rows, quoted
 from .numerals import looks_numeric, parse_count
 from .options import Options
 

@@ -6,6 +6,7 @@ reads the weight `1e+06` as 1.
 
 import html
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.network import Network
@@ -46,7 +47,8 @@ def read_gml(document: Document, options: Options) -> Network:
             ends = _take(document, block, "source", "target")
             block.data.update((inner.key, "[ ... ]") for inner in block.blocks)
             edges.append(Element(block.line, ends, block.data, two_way=not directed))
-    return build_network(document, vertices, edges, options, labels=("label", "name"))
+    network = build_network(document, vertices, edges, options, labels=("label", "name"))
+    return replace(network, crs=graphs[0].data.get("crs"))
 
 
 def _take(document: Document, block: Block, *keys: str) -> list[str]:

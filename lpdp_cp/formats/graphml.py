@@ -4,6 +4,8 @@ networkx's reader does not serve: it gives no line for a fault, invents a node f
 mistyped end, and refuses a graph that mixes directed and undirected edges.
 """
 
+from dataclasses import replace
+
 from ..model.network import Network
 from .document import Document
 from .elements import build_network
@@ -19,7 +21,8 @@ def read_graphml(document: Document, options: Options) -> Network:
     # igraph numbers its nodes n0, n1, ... and keeps their names under a key of this id.
     by_igraph = "v_name" in reader.keys or "Created by igraph" in document.text[:2000]
     labels = ["name"] if by_igraph else [_YED_LABELS["NodeLabel"]]
-    return build_network(document, reader.vertices, reader.edges, options, labels)
+    network = build_network(document, reader.vertices, reader.edges, options, labels)
+    return replace(network, crs=reader.crs)
 
 
 class _Reader(XmlReader):
@@ -31,6 +34,7 @@ class _Reader(XmlReader):
         super().__init__(document)
         self.keys: dict[str, str] = {}  # a key's id, and its attribute's name
         self.two_way = [True]  # for each open graph
+        self.crs: str | None = None
 
     def start(self, tag: str, attributes: dict[str, str], parent: str | None) -> None:
         if parent == "graph" and tag in ("node", "edge"):
@@ -57,6 +61,8 @@ class _Reader(XmlReader):
         if tag == "data" and parent in ("node", "edge") and self.open_elements:
             key = attributes.get("key", "")
             self.open_elements[-1].data[self.keys.get(key, key)] = self.text()
+        elif tag == "data" and self.keys.get(attributes.get("key", "")) == "crs":
+            self.crs = self.text()
         elif parent == "graph" and tag in ("node", "edge"):
             self.open_elements.pop()
         elif tag == "graph":

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from ..model.headings import named_ends
 from ..model.network import Network
 from .arcs import orient_all, orient_matrix
 from .cells import SEPARATORS, Table, split_table
 from .document import Document, quote
-from .headings import named_ends
 from .numerals import Number, bad_weight, local_parser, looks_numeric
 from .options import Options
 from .spelling import composed

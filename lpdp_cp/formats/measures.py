@@ -4,19 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
+from ..model.headings import MEASURE_WORDS, WEIGHT_WORDS, words
 from .account import listed
 from .document import Document, quote
 from .numerals import looks_numeric
 from .options import Options
 
-WEIGHT_WORDS = frozenset(
-    {"weight", "weights", "w", "wt", "length", "len", "cost", "distance", "dist", "duration"}
-)
-# These may name a weight too, but do not make one of a column of text.
-MEASURE_WORDS = WEIGHT_WORDS | {
-    *("km", "m", "metres", "meters", "miles", "time", "hours", "minutes", "min", "seconds"),
-    *("value", "score", "count", "price", "amount", "capacity", "rating", "points", "strength"),
-}
 # Numbers that label an edge and do not measure it. The empty name is pandas's index.
 ID_WORDS = frozenset({"", "id", "index", "key", "label", "name", "osmid", "unnamed 0"})
 _ROW_ID = re.compile(
@@ -27,12 +20,6 @@ _TIMESTAMP = re.compile(r"\b(?:timestamp|time stamp|ts|datetime|date|epoch|unixt
 _FLAG = re.compile(r"(?:is|has) .*|.*\bflag|directed|one ?way")
 # A clock time or a number with a unit, but not a date.
 _ALMOST_NUMBER = re.compile(r"\d+(?::\d\d){1,2}|[~<>]?[\d.,]+ ?[^\W\d].{0,20}")
-
-
-def words(name: str) -> str:
-    """A column's name without its case and punctuation: `FromNode_1` gives `from node 1`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_])(?=\d)", " ", name)
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def names_rows(name: str) -> bool:

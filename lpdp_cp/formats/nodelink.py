@@ -7,6 +7,7 @@ each of D3's links by position.
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..model.network import Network
@@ -59,7 +60,9 @@ def read_node_link(document: Document, options: Options) -> Network:
     if by_position and nodes:
         document.account.taken.append("ends by their place among the nodes")
         labels = [key or "label"]
-    return build_network(document, vertices, edges, options, labels)
+    about = graph.get("graph")
+    crs = _text(about["crs"]) if isinstance(about, dict) and "crs" in about else None
+    return replace(build_network(document, vertices, edges, options, labels), crs=crs)
 
 
 def _parse(document: Document) -> Any:

@@ -4,12 +4,12 @@ from collections import Counter
 from itertools import chain
 from typing import NamedTuple
 
+from ..model.headings import words
 from .cells import SPACE, Table
 from .columns import counts_columns, find_header
 from .counts import count_rows
 from .document import MAX_BYTES, Document, quote
 from .ends import Ends, choose_ends
-from .measures import words
 from .numerals import looks_numeric
 from .options import Options
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 
 from ..model.attributes import Converted
+from ..model.headings import words
 from ..model.network import Network
 from .arcs import orient_all
 from .document import Document, quote
-from .measures import account_for_weights, choose_weight, words
+from .measures import account_for_weights, choose_weight
 from .numerals import Number, as_values, bad_weight, parse_count, parse_weight
 from .options import Options
 

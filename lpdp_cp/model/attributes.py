@@ -53,6 +53,16 @@ class Converted(Attributes):
         return len(self.columns)
 
 
+def as_records(attributes: Attributes, count: int) -> list[dict[Any, Any]]:
+    """A new dictionary for each of `count` rows, without the values that are missing."""
+    records: list[dict[Any, Any]] = [{} for _ in range(count)]
+    for name, column in attributes.items():
+        for record, value in zip(records, column, strict=True):
+            if value is not None:
+                record[name] = value
+    return records
+
+
 def picked(attributes: Attributes, rows: Sequence[int]) -> Attributes:
     """The attributes of these rows, in this order."""
     if isinstance(attributes, dict) and not attributes:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import InputError
-from .attributes import Attributes, Records
+from .attributes import Attributes, Records, as_records
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Weight = str | Callable[[Any, Any, Any], Any] | None
+# Whatever `graphs.converted` takes. Its classes cannot be named without importing their packages.
+AnyGraph = Any
+_NAMES_SHOWN = 12
 
 
 class Maze(NamedTuple):
@@ -46,6 +52,9 @@ class Network:
     aliases: dict[str, Hashable] | None = field(default=None, compare=False)
     edge_attributes: Attributes = field(default_factory=dict, compare=False, repr=False)
     vertex_attributes: Attributes = field(default_factory=dict, compare=False, repr=False)
+    # What the caller's graph calls each edge, and the reference system of its coordinates.
+    keys: Sequence[Hashable] | None = field(default=None, compare=False, repr=False)
+    crs: str | None = field(default=None, compare=False)
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -60,31 +69,42 @@ class Network:
         """One value for each vertex, and None where it is missing."""
         return self.vertex_attributes.get(name, [None] * len(self.names))
 
+    def edge_keys(self) -> Sequence[Hashable]:
+        """What tells each edge from its parallels: its own key, or else its rank among them."""
+        if self.keys is not None:
+            return self.keys
+        seen, ranks = Counter[tuple[int, int]](), []
+        for u, v in zip(self.tails, self.heads, strict=True):
+            pair = (u, v) if self.directed or u < v else (v, u)
+            ranks.append(seen[pair])
+            seen[pair] += 1
+        return ranks
+
     @classmethod
-    def from_networkx(cls, graph: nx.Graph, weight: Weight = "weight") -> Network:
+    def from_networkx(cls, graph: nx.Graph, weight: Weight = "weight", default: int = 1) -> Network:
         """Read `weight` as networkx does: a function that returns None hides the edge."""
         names = list(graph)
         index = dict(zip(names, range(len(names)), strict=True))
         directed, multi = graph.is_directed(), graph.is_multigraph()
-        tails, heads, weights, records = [], [], [], []
+        tails, heads, weights, records, keys = [], [], [], [], []
         for u, neighbours in graph.adjacency():
             tail = index[u]
             for v, data in neighbours.items():
                 head = index[v]
                 if head < tail and not directed:
                     continue
-                parallels = data.values() if multi else [data]
-                for record in parallels:
+                for key, record in data.items() if multi else [(0, data)]:
                     if callable(weight):
                         w = weight(u, v, data)
                         if w is None:
                             break
                     else:
-                        w = 1 if weight is None else record.get(weight, 1)
+                        w = default if weight is None else record.get(weight, default)
                     tails.append(tail)
                     heads.append(head)
                     weights.append(w)
                     records.append(record)
+                    keys.append(key)
                     if callable(weight):  # It speaks for all parallel edges at once.
                         break
         maze = None
@@ -99,10 +119,12 @@ class Network:
             maze=maze,
             edge_attributes=Records(records),
             vertex_attributes=Records([data for _, data in graph.nodes(data=True)]),
+            keys=keys if multi else None,
+            crs=str(graph.graph["crs"]) if "crs" in graph.graph else None,
         )
 
     def to_networkx(self) -> nx.Graph:
-        """The plainest of networkx's four classes that holds every edge."""
+        """The plainest of networkx's four classes that holds every edge, with its attributes."""
         import networkx as nx
 
         pairs = zip(self.tails, self.heads, strict=True)
@@ -113,9 +135,11 @@ class Network:
         else:
             graph = nx.DiGraph() if self.directed else nx.Graph()
         names = self.names
-        graph.add_nodes_from(names)
-        edges = zip(self.tails, self.heads, self.weights, strict=True)
-        graph.add_weighted_edges_from((names[u], names[v], w) for u, v, w in edges)
+        vertices = as_records(self.vertex_attributes, len(names))
+        graph.add_nodes_from(zip(names, vertices, strict=True))
+        records = as_records(self.edge_attributes, len(self.tails))
+        edges = zip(self.tails, self.heads, self.weights, records, strict=True)
+        graph.add_edges_from((names[u], names[v], data | {"weight": w}) for u, v, w, data in edges)
         if self.positions:
             nx.set_node_attributes(graph, self.positions, "pos")
         if self.maze:
@@ -123,14 +147,33 @@ class Network:
             graph.graph.update({f"maze_{name}": mark for name, mark in marks if mark is not None})
         if self.read_as:
             graph.graph["read_as"] = self.read_as
+        if self.crs:
+            graph.graph["crs"] = self.crs
         return graph
 
 
-def as_network(graph: nx.Graph | Network, weight: Weight) -> Network:
-    """Whichever of the two a caller gave."""
+def as_network(graph: AnyGraph, weight: Weight, default: int = 1) -> Network:
+    """Whichever kind of graph a caller gave. An edge without a weight weighs `default`."""
+    from .graphs import converted
+
     if isinstance(graph, Network):
         return graph
-    if not hasattr(graph, "adjacency"):
-        kind = type(graph).__name__
-        raise InputError(f"expected a networkx graph, not {kind}; lpdp_cp.read loads a file")
-    return Network.from_networkx(graph, weight)
+    if not callable(weight) and not isinstance(weight, Hashable):
+        raise InputError(f"weight takes a name, a function or None, not {type(weight).__name__}")
+    network = converted(graph, weight, default)
+    is_named = weight not in (None, "weight") and not callable(weight)
+    if is_named and len(network.tails) and weight not in network.edge_attributes:
+        names = ", ".join(map(repr, list(network.edge_attributes)[:_NAMES_SHOWN]))
+        warn(
+            f"no edge has the attribute {weight!r}, so every edge weighs {default}; "
+            f"they have {names or 'none'}"
+        )
+    return network
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called the library, however deep inside it this is."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("lpdp_cp."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)

@@ -198,3 +198,15 @@ def test_a_gap_stops_a_hard_solve(cli, hard):
     result = cli(f"solve {hard} --gap 0.05 --json").json
     assert result["length"] >= 0.95 * result["upper_bound"]
     assert result["stats"]["stopped"] == "the gap of 0.05 was reached"
+
+
+@pytest.mark.parametrize(
+    ("flags", "repeated"), [("-s 2 --source 1 -t 5", "--source"), ("-s 1 -t 6 -t 5", "--target")]
+)
+def test_a_repeated_end_keeps_the_last_and_says_so(cli, flags, repeated):
+    outcome = cli(f"solve kite.gr {flags} --json")
+    assert outcome.json["path"] == [1, 2, 3, 4, 5]
+    assert outcome.err.startswith(f"lpdp-cp: {repeated} is repeated, and only the last counts")
+    assert "--any-source and --any-target" in outcome.err
+    assert "is repeated" in cli(f"info kite.gr {flags}").err
+    assert cli(f"solve kite.gr {flags} --quiet").err == cli("solve kite.gr -s 1 -t 5").err == ""

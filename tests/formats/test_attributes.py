@@ -3,7 +3,7 @@ import pickle
 import networkx as nx
 import pytest
 
-from lpdp_cp.formats import load
+from lpdp_cp.formats import load, read
 from lpdp_cp.model.network import as_network
 
 
@@ -53,3 +53,11 @@ def test_each_parallel_edge_of_networkx_has_its_own_attributes(weight):
     network = as_network(graph, weight)
     assert by_edge(network, "t") == [(0, 1, 5), (0, 1, 6), (1, 2, None)]
     assert network.vertex_attribute("prize") == [None, None, 4]
+
+
+def test_read_keeps_the_other_columns_beside_the_weight(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to,km,weight,line\na,b,1.5,9,red\nb,c,2,9,\n")
+    assert list(read(tmp_path / "g.csv", weight="km").edges(data=True)) == [
+        ("a", "b", {"km": 1.5, "weight": 1.5, "line": "red"}),
+        ("b", "c", {"km": 2, "weight": 2}),
+    ]

@@ -3,6 +3,7 @@
 import inspect
 import json
 from dataclasses import fields
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -19,37 +20,62 @@ CALLS = {
         ENDS,
         {"weight": "weight", "cycle": False, "via": (), "avoid": (), "backend": "auto", "seed": 0}
         | dict.fromkeys(["partition", "max_boundary", "time_limit", "memory_limit", "threads"])
-        | dict.fromkeys(["on_progress", "workers", "scheduler", "client"]),
+        | dict.fromkeys(["on_progress", "workers", "scheduler", "client"])
+        | dict.fromkeys(["gap", "initial_path"]),
     ),
     "longest_path": (ENDS | {"weight": "weight"}, {"options": NEEDED}),
     "compare": (ENDS, {"backends": None, "weight": "weight", "options": NEEDED}),
     "read": (
         {"path": NEEDED},
-        dict.fromkeys(["format", "directed", "weight", "encoding"])
+        dict.fromkeys(["format", "directed", "weight", "encoding", "ends", "wall"])
         | {"unweighted": False, "positions": False},
     ),
     "plot": ({"graph": NEEDED, "result": NEEDED, "ax": None}, {"blocks": False}),
+    "write_route": ({"graph": NEEDED, "result": NEEDED, "path": NEEDED}, {"weight": None}),
 }
-READING = "--format --directed --undirected --weight --unweighted --encoding"
+READING = "--format --directed --undirected --weight --unweighted --encoding --ends --wall"
 QUESTION = "-s --source -t --target --cycle --via --avoid"
 SEARCH = (
     "--free-ends --backend --partition --max-boundary --seed --time-limit --memory-limit "
-    "--threads --workers --scheduler --json -q --quiet"
+    "--threads --workers --scheduler --json -q --quiet --gap --start-from"
 )
 FLAGS = {
     "": "--version",
-    "solve": f"{READING} {QUESTION} {SEARCH} -o --output --plot --plot-blocks",
+    "solve": f"{READING} {QUESTION} {SEARCH} -o --output --plot --plot-blocks --route",
     "compare": f"{READING} {QUESTION} {SEARCH}",
-    "verify": f"{READING} {QUESTION} --json",
-    "info": f"{READING} {QUESTION} --free-ends --partition --seed --json",
+    "verify": f"{READING} {QUESTION} --json -q --quiet",
+    "info": f"{READING} {QUESTION} --free-ends --partition --seed --json -q --quiet",
     "generate maze": "--size --obstacles --seed -o --output -q --quiet",
     "generate subgraph": f"{READING} --size --seed -o --output -q --quiet",
     "kalp": "--start_vertex --target_vertex --partition_configuration --threads --seed "
-    "--directed --undirected --print_path --output_filename --steps --threshold",
+    "--directed --undirected --print_path --output_filename --steps --threshold -q --quiet",
 }
 RESULT = ["status", "length", "upper_bound", "path", "backend", "seconds", "stats"]
 PROGRESS = ["stage", "blocks_done", "blocks_total", "length", "upper_bound", "seconds", "memory"]
+PROGRESS += ["strategy"]
 STATS = {"seconds": dict, "vertices": int, "edges": int, "blocks": int, "rows": int}
+STATS |= {"strategies": dict}
+# Each value of --format, with a file in which vertex 1 is joined to vertex 2, or cell to cell.
+FORMATS = {
+    "dimacs": "p sp 2 2\na 1 2 1\na 2 1 1\n",
+    "metis": "2 1\n2\n1\n",
+    "edgelist": "1 2\n",
+    "csv": "1,2\n",
+    "tsv": "1\t2\n",
+    "graphml": '<graphml><graph><node id="1"/><node id="2"/><edge source="1" target="2"/>'
+    "</graph></graphml>",
+    "gml": "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
+    "maze": "ST\n",
+    "movingai": "type octile\nheight 1\nwidth 2\nmap\n..\n",
+    "matrix": "0 1\n1 0\n",
+    "mtx": "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n",
+    "hcp": "TYPE : HCP\nDIMENSION : 2\nEDGE_DATA_FORMAT : EDGE_LIST\nEDGE_DATA_SECTION\n1 2\n-1\n",
+    "tntp": "<NUMBER OF NODES> 2\n<END OF METADATA>\n~ init_node term_node length ;\n1 2 1 ;\n",
+    "pajek": "*Vertices 2\n*Edges\n1 2\n",
+    "gexf": '<gexf><graph><nodes><node id="1"/><node id="2"/></nodes>'
+    '<edges><edge source="1" target="2"/></edges></graph></gexf>',
+    "json": '{"nodes": [{"id": 1}, {"id": 2}], "edges": [{"source": 1, "target": 2}]}',
+}
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -71,6 +97,27 @@ def test_a_command_takes_its_released_flags(words):
         command = command.commands[word]
     flags = {flag for p in command.params for flag in [*p.opts, *p.secondary_opts]}
     assert set(FLAGS[words].split()) <= flags
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_format_keeps_its_name(printed, name):
+    Path("graph").write_text(FORMATS[name])
+    assert json.loads(printed(f"solve graph --format {name} --json"))["length"] == 1
+
+
+def test_a_route_keeps_its_properties():
+    graph = nx.path_graph(2)
+    nx.set_node_attributes(graph, {0: (8, 49), 1: (9, 50)}, "pos")
+    lpdp_cp.write_route(graph, lpdp_cp.solve(graph, 0), "route.geojson")
+    [feature] = json.loads(Path("route.geojson").read_text())["features"]
+    released = {"status": "optimal", "length": 1, "upper_bound": 1, "path": ["0", "1"]}
+    assert released.items() <= feature["properties"].items()
+
+
+def test_each_strategy_keeps_its_keys():
+    strategies = lpdp_cp.solve(nx.petersen_graph(), 0, 1).stats["strategies"]
+    assert strategies
+    assert all({"seconds", "length", "bound"} <= set(one) for one in strategies.values())
 
 
 def test_classes_keep_their_fields_and_their_bases():

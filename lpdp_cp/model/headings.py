@@ -1,4 +1,4 @@
-"""Which two of a table's column names say that they hold an edge's ends."""
+"""What a table's column names say, above all which two hold an edge's ends."""
 
 import re
 from collections import defaultdict
@@ -6,7 +6,14 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from .measures import MEASURE_WORDS, words
+WEIGHT_WORDS = frozenset(
+    {"weight", "weights", "w", "wt", "length", "len", "cost", "distance", "dist", "duration"}
+)
+# These may name a weight too, but do not make one of a column of text.
+MEASURE_WORDS = WEIGHT_WORDS | {
+    *("km", "m", "metres", "meters", "miles", "time", "hours", "minutes", "min", "seconds"),
+    *("value", "score", "count", "price", "amount", "capacity", "rating", "points", "strength"),
+}
 
 # In order of trust: `start` and `end` may be times in a table that also has `from` and `to`.
 TAILS = (
@@ -53,6 +60,12 @@ class Pair(NamedTuple):
     @property
     def names_vertices(self) -> bool:
         return not self.stem or any(re.fullmatch(_PLACES, word) for word in self.stem)
+
+
+def words(name: str) -> str:
+    """A column's name without its case and punctuation: `FromNode_1` gives `from node 1`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_])(?=\d)", " ", name)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def named_ends(row: list[str]) -> tuple[int, int] | None:
