@@ -169,6 +169,8 @@ def load(
     if positions and account.format == "dimacs" and (beside := _coordinates_file(os.fspath(path))):
         places = read_coordinates(open_document(beside), len(network.names))
         network = replace(network, positions=places)
+    if positions:  # A route follows it.
+        account.unused = [one for one in account.unused if not one.lower().endswith("'geometry'")]
     read_as = account.line(document.name, network)
     return replace(network, read_as=read_as, warnings=tuple(account.warnings))
 

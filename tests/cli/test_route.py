@@ -23,6 +23,7 @@ def test_the_route_follows_the_heavier_street_backwards(cli):
     assert feature["geometry"]["coordinates"] == [[8.2, 49], [8.1, 49], [8.05, 48.99], [8, 49]]
     assert feature["properties"]["path"] == outcome.json["path"] == ["Farm", "Mill", "007"]
     assert Path("path.txt").read_text().split() == outcome.json["path"]
+    assert "unused" not in outcome.reading
 
 
 def test_a_dimacs_graph_takes_its_degrees_from_the_file_beside_it(cli):
