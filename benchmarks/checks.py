@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 
-from lpdp_cp.model.verify import InvalidPath, path_length
+from lpdp_cp.model.answers import InvalidPath, path_length
 
 from .claims import Claim
 from .instances import Instance

@@ -32,7 +32,7 @@ def verify(
     Example:
       lpdp-cp verify roads.gr path.txt -s 1 -t 300
     """
-    from lpdp_cp.model.verify import InvalidPath, path_length
+    from lpdp_cp.model.answers import InvalidPath, path_length
 
     if file == path_file == "-":
         raise InputError("the graph and the path cannot both come from standard input")
@@ -62,7 +62,7 @@ def verify(
 
 def _read(path_file: str, network: Network) -> list[Hashable]:
     """A file that can be opened but names no vertices of this graph is not a valid path."""
-    from lpdp_cp.model.verify import InvalidPath
+    from lpdp_cp.model.answers import InvalidPath
 
     try:
         return read_path(path_file, network)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .engine.asking import ask, initial_solution
-from .engine.options import check_backend, checked_budget, checked_settings
+from .engine.asking import initial_solution, pose
+from .engine.options import check_backend, check_for_cluster, checked_budget, checked_settings
 from .engine.pipeline import Solve
 from .engine.portfolio import BACKENDS
 from .engine.warmup import warm_up
 from .errors import Interrupted, NotProved
 from .model.network import Network, Weight, as_network
-from .result import Comparison, Progress, Result, Status
+from .model.query import checked_query
+from .result import Comparison, Progress, Result, Status, kind_of_answer
 from .runtime.machine import memory_in_use, parse_size
 from .runtime.supervision import supervise
 
@@ -45,6 +46,13 @@ def solve(
     client: Any = None,
     gap: float | None = None,
     initial_path: Iterable[Hashable] | None = None,
+    trail: bool = False,
+    induced: bool = False,
+    vertex_weight: Any = None,
+    sources: Iterable[Hashable] | None = None,
+    targets: Iterable[Hashable] | None = None,
+    max_edges: int | None = None,
+    budget: Mapping[Any, Any] | None = None,
 ) -> Result:
     """Find a longest simple path, or the best one within the limits and a bound on the rest.
 
@@ -81,6 +89,16 @@ def solve(
         Stop once the result's `gap` is at most this, such as 0.01.
     initial_path
         Begin with this path, and never return a shorter one. It must answer the question.
+    trail
+        Take no edge twice, but let vertices repeat. With `cycle`, a closed trail.
+    induced
+        No edge of the graph may be a chord of the path or cycle.
+    vertex_weight
+        A vertex attribute's name, a mapping or a function. An edge without a weight then counts 0.
+    sources, targets
+        The path starts, or ends, at any one of these.
+    max_edges, budget
+        The most edges, and the most that edge attributes may add up to: `{"minutes": 90}`.
 
     Returns
     -------
@@ -105,18 +123,29 @@ def solve(
     network = as_network(graph, weight)
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
-    _compile(on_progress)
+    query = checked_query(
+        network,
+        *(source, target, cycle, via, avoid),
+        trail=trail,
+        induced=induced,
+        vertex_weight=vertex_weight,
+        sources=sources,
+        targets=targets,
+        max_edges=max_edges,
+        budget=budget,
+    )
+    compile_kernels(on_progress)
     with ExitStack() as stack:
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.workers import cluster_crew
 
+            check_for_cluster(query)
             per_worker = None if memory_limit is None else parse_size(memory_limit)
             crew = stack.enter_context(cluster_crew(workers, scheduler, client, per_worker))
             settings = replace(settings, crew=crew)
-        budget = checked_budget(time_limit, memory_limit)
-        question = ask(network, source, target, cycle, via, avoid)
+        limits, question = checked_budget(time_limit, memory_limit), pose(query)
         initial = None if initial_path is None else initial_solution(question, initial_path)
-        return _watched(Solve(question, settings, budget, initial=initial), on_progress)
+        return _watched(Solve(question, settings, limits, initial=initial), on_progress)
 
 
 def longest_path(
@@ -146,9 +175,8 @@ def longest_path(
         from networkx import NetworkXNoPath
 
         ends = [f" {w} {v}" for w, v in (("from", source), ("to", target)) if v is not None]
-        raise NetworkXNoPath(
-            f"No such {'cycle' if options.get('cycle') else 'path'}{''.join(ends)}."
-        )
+        kind = kind_of_answer(options.get("cycle"), options.get("trail"))
+        raise NetworkXNoPath(f"No such {kind}{''.join(ends)}.")
     if result.status != Status.OPTIMAL or result.path is None:
         raise NotProved(result)
     return result.path
@@ -196,7 +224,7 @@ def compare(
     return comparison
 
 
-def _compile(on_progress: Callable[[Progress], object] | None) -> None:
+def compile_kernels(on_progress: Callable[[Progress], object] | None) -> None:
     began = time.perf_counter()
 
     def report() -> None:

@@ -28,6 +28,13 @@ def gap_between(length: float | None, upper_bound: float | None) -> float | None
     return float((upper_bound - length) / max(abs(upper_bound), abs(length)))
 
 
+def kind_of_answer(cycle: object, trail: object) -> str:
+    """What a message calls the thing that was asked for."""
+    if trail:
+        return "closed trail" if cycle else "trail"
+    return "cycle" if cycle else "path"
+
+
 def printable(name: object) -> str:
     """A name as text, with the characters that would steer a terminal spelled out."""
     text = str(name)
@@ -87,6 +94,8 @@ class Result:
         The solve alone: reductions and partitioning count, reading and compiling do not.
     stats
         Seconds per stage, sizes, and under `stopped` the reason why a proof ended early.
+    edges
+        For a trail, or under a budget, on a multigraph: each step as `(u, v, key)`. Else None.
     """
 
     status: Status
@@ -96,10 +105,13 @@ class Result:
     backend: str
     seconds: float
     stats: dict[str, Any] = field(default_factory=dict)
+    edges: list[tuple[Hashable, Hashable, Hashable]] | None = None
 
     def __post_init__(self) -> None:
         # So that `Result(**json.loads(text))` restores a stored result.
         object.__setattr__(self, "status", Status(self.status))
+        if self.edges is not None:
+            object.__setattr__(self, "edges", list(map(tuple, self.edges)))
 
     @property
     def gap(self) -> float | None:
@@ -108,7 +120,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {**vars(self), "status": self.status.value}
+        fields = {**vars(self), "status": self.status.value}
+        if self.edges is None:
+            fields.pop("edges", None)
+        return fields
 
     def __str__(self) -> str:
         return show_fields(summary(self))

@@ -10,8 +10,9 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp.engine.describing import block_numbers, describe
+from lpdp_cp.model.answers import InvalidPath, path_length
 from lpdp_cp.model.network import Network
-from lpdp_cp.model.verify import InvalidPath, in_order, path_length
+from lpdp_cp.model.verify import in_order
 from tests import brute
 
 

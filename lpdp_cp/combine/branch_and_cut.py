@@ -42,9 +42,10 @@ class BranchAndCut(Strategy):
 
     backend = "branch-and-cut"
     delay = 0.3
+    _closure_of, _program_kind = staticmethod(closure_of), Program
 
     def work(self, budget: Budget) -> None:
-        self._budget, self._closure = budget, self.task.shared(closure_of)
+        self._budget, self._closure = budget, self.task.shared(self._closure_of)
         self._random = self.random()
         self._root: Certificate | None = None
         self._open: list[_Node] = []
@@ -52,7 +53,7 @@ class BranchAndCut(Strategy):
         self._lower, self._upper = self._closure.limits(self.board.fixings)
         self.stats = {"blocks": self.problem.size, "rows": 0}
         with budget.timing("branch and cut"):
-            self._program = Program(
+            self._program = self._program_kind(
                 self._closure, self._first_columns(), self.settings.seed, budget
             )
             self._separator = Separator(self._closure.cycles)

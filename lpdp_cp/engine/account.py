@@ -44,8 +44,8 @@ class Account:
         strategies = {
             name: {
                 "seconds": seconds,
-                "length": question.in_user_units(length, 0),
-                "bound": question.in_user_units(bound, 0),
+                "length": question.in_user_units(length // question.ledger.factor, 0),
+                "bound": question.in_user_units(bound // question.ledger.factor, 0),
             }
             for name, (seconds, length, bound) in self.work.items()
         }

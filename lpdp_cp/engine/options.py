@@ -7,6 +7,8 @@ from typing import Any
 
 from ..blocks.partition import RECIPES
 from ..errors import InputError
+from ..model.problem import FREE
+from ..model.query import Query, only_one
 from ..model.strategy import Settings
 from ..runtime.budget import Budget
 from ..runtime.machine import default_memory_limit, parse_size, usable_cores
@@ -47,6 +49,16 @@ def checked_budget(time_limit: Any, memory_limit: Any) -> Budget:
 def check_backend(backend: Any) -> None:
     """Refuse a backend that does not exist."""
     _check_choice("backend", backend, BACKENDS)
+
+
+def check_for_cluster(query: Query) -> None:
+    """Refuse side constraints, which a cluster's slices do not carry."""
+    names = ["max_edges" if one.name is None else "budget" for one in query.allowances]
+    names += [name for name in ("trail", "induced") if getattr(query, name)]
+    if query.through is not None and only_one(query.through) == FREE:
+        names.append("a cycle with several sources")
+    if names:
+        raise InputError(f"{names[0]} and a cluster cannot be combined; solve on one machine")
 
 
 def whole_number(what: str, value: Any, least: int | None) -> int:

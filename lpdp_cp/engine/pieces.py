@@ -32,6 +32,9 @@ class Piece:
         problem, left = self.reduction.problem, self.vertices[self.reduction.vertices]
         if not len(solution):
             return None
+        if problem.rules:
+            own = np.flatnonzero(np.isin(self.edges, solution))
+            return self.reduction.shrunk(own) if len(own) == len(solution) else None  # type: ignore[attr-defined]
         path = in_order(question.problem, solution)[0]
         path = np.searchsorted(left, path[np.isin(path, left)])
         if problem.cycle and len(path) and path[0] != path[-1]:
@@ -50,14 +53,22 @@ def reduced_pieces(question: Question) -> Iterator[Piece]:
     for i, later in zip(order.tolist(), [*bounds[order[1:]].tolist(), NO_SOLUTION], strict=False):
         own = edges[starts[i] : stops[i]]
         if found := problem.only(own).compacted():
-            yield Piece(Reduction(found[0]), own, found[1], later)
+            yield Piece(_reduced(found[0]), own, found[1], later)
+
+
+def _reduced(problem: Problem) -> Reduction:
+    if problem.rules is None:
+        return Reduction(problem)
+    from ..reductions.ruled import RuledReduction
+
+    return RuledReduction(problem)
 
 
 def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
     """For each run of edges, their weight, or the heaviest for each step that it has room for."""
     weights = np.maximum(problem.weights, 0)
     sums = np.add.reduceat(weights, starts)
-    if len(starts) < 2:
+    if len(starts) < 2 or problem.is_trail:
         return sums
     run = np.searchsorted(starts, np.arange(len(weights)), "right") - 1
     visits = np.unique([run * problem.size + problem.tails, run * problem.size + problem.heads])
@@ -68,6 +79,8 @@ def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
 
 def acyclic_shortcut(problem: Problem) -> tuple[str | None, Ints | None]:
     """The name that `auto` reports if it solves this in linear time, and then the optimum."""
+    if problem.rules:
+        return None, None
     distinct = heaviest_edges(problem)
     acyclic, edges = solve_acyclic(problem.only(distinct))
     if not acyclic:

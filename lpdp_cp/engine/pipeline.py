@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..model.answers import Answer, named_steps
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION
 from ..model.question import Question
@@ -18,11 +19,15 @@ from .portfolio import backend_for, strategies_for
 from .scheduler import Scheduler
 
 # A length from rounded floats is called optimal only if the bound is within this share of it.
-_FLOAT_TOLERANCE = 1e-9
+FLOAT_TOLERANCE = 1e-9
 # For this long the search on such floats goes on all the same, in case it can close the gap.
 _SECONDS_FOR_THE_LAST_BITS = 1.0
 _ROUNDED = "the weights differ too widely in size to be solved exactly in 64-bit integers"
 _STALLED = "no strategy could get any further"
+
+
+def _nothing() -> None:
+    pass
 
 
 class Solve:
@@ -40,12 +45,13 @@ class Solve:
         self.strategies = strategies or strategies_for(settings)
         self.backend = "join" if backend_for(settings) == "auto" else backend_for(settings)
         self.gave_up: str | None = None
+        self.answer: Answer | None = None  # That of the last `result`.
         # The account of the pieces that are done, and the scheduler of the one in hand.
         self._account: tuple[Account, Scheduler | None] = (Account(), None)
         self._initial = initial
-        self._best: tuple[int, Ints | None] = (NO_SOLUTION, None)
+        self._best: tuple[int, Ints | None] = (question.ledger.floor, None)
         if question.lone is not None:
-            self._best = (0, np.empty(0, np.int64))
+            self._best = (question.lone_length, np.empty(0, np.int64))
         if initial is not None and len(initial):
             self._keep(initial)
         # A bound for all that is not on the current board, and that board.
@@ -74,7 +80,7 @@ class Solve:
     def progress(self) -> Progress:
         """Where the solve stands."""
         length, bound = (
-            None if value == NO_SOLUTION else self.question.in_user_units(value, 0)
+            None if value == NO_SOLUTION else self.question.length(value, 0)
             for value in self._standing()[:2]
         )
         strategy, share = next(iter(self.budget.at_work.copy().items()), (None, self.budget))
@@ -86,11 +92,12 @@ class Solve:
         """The best solution so far, verified, and what is proved about it."""
         question, (best, bound, solution) = self.question, self._standing()
         edges = solution()
-        path, length = (None, None) if edges is None else question.answer(edges)
-        if self._initial is not None and question.scaled.rounded:  # Rounding may have misled.
-            start = question.answer(self._initial)
-            path, length = start if start[1] > length else (path, length)
-        upper_bound = None if bound == NO_SOLUTION else question.in_user_units(bound, length)
+        answer = None if edges is None else question.answer(edges)
+        if answer and self._initial is not None and question.scaled.rounded:
+            # Rounding may have misled.
+            answer = max(answer, question.answer(self._initial), key=lambda one: one.length)
+        path, length = (answer.path, answer.length) if answer else (None, None)
+        upper_bound = None if bound == NO_SOLUTION else question.length(bound, length)
         account, scheduler = self._account
         account, backend = account.including(scheduler) if scheduler else account, self.backend
         if backend_for(self.settings) == "auto":
@@ -101,7 +108,7 @@ class Solve:
         if question.scaled.rounded:
             stats["resolution"] = question.in_user_units(1, length)
             if length is not None:
-                tolerance = _FLOAT_TOLERANCE * abs(length) if isinstance(length, float) else 0
+                tolerance = FLOAT_TOLERANCE * abs(length) if isinstance(length, float) else 0
                 reason = _ROUNDED if proved else reason
                 proved = upper_bound - length <= tolerance
         if proved:
@@ -113,7 +120,8 @@ class Solve:
             if self._is_near_enough(best, bound) or reason is None:
                 reason = f"the gap of {self.settings.gap:g} was reached"
             stats["stopped"] = reason
-        return Result(status, length, upper_bound, path, backend, self.budget.seconds, stats)
+        self.answer, steps = answer, answer and named_steps(question.query, answer)
+        return Result(status, length, upper_bound, path, backend, self.budget.seconds, stats, steps)
 
     def _standing(self) -> tuple[int, int, Callable[[], Ints | None]]:
         """The best length, a bound, and a way to get the best solution."""
@@ -122,20 +130,25 @@ class Solve:
         bound = max(bound, board.bound) if board else bound
         length, edges = board.found if board else (NO_SOLUTION, None)
         best, solution = self._best
+        ledger = self.question.ledger
+        bound = min(bound, ledger.ceiling) if bound > ledger.floor else NO_SOLUTION
         if piece and edges is not None and length > best:
             return length, max(bound, length), lambda: piece.expand(edges)
+        best = best if best > ledger.floor else NO_SOLUTION
         return best, max(bound, best), lambda: solution
 
     def _is_near_enough(self, best: int, bound: int) -> bool:
         """Whether the gap is as small as was asked for, or as rounded floats need it to be."""
         question, wanted = self.question, self.settings.gap
-        if question.scaled.rounded:
-            best -= 2 * question.problem.size  # Each edge may have been rounded up by that much.
-            if question.in_floats and self.budget.seconds > _SECONDS_FOR_THE_LAST_BITS:
-                wanted = max(wanted, _FLOAT_TOLERANCE / 2)
-        if not wanted or best <= NO_SOLUTION:
+        if best <= question.ledger.floor:
             return False
-        length, most = (question.in_user_units(value, 0) for value in (best, max(best, bound)))
+        if question.scaled.rounded:
+            best -= question.most_rounding
+            if question.in_floats and self.budget.seconds > _SECONDS_FOR_THE_LAST_BITS:
+                wanted = max(wanted, FLOAT_TOLERANCE / 2)
+        if not wanted:
+            return False
+        length, most = (question.length(value, 0) for value in (best, max(best, bound)))
         return (gap_between(length, most) or 0) <= wanted
 
     def _solved_as_acyclic(self) -> bool:
@@ -162,11 +175,18 @@ class Solve:
             and (start := piece.shrunk(self.question, self._initial)) is not None
         ):
             board.offer(start)
+        board.limit(self.question.ledger.ceiling)
         self._open = (elsewhere, board, piece)
         scheduler = Scheduler(Task(board, self.settings), self.strategies, budget)
+        relay = _nothing
+        if reduction.problem.rules:
+            from .ruled import enlist
+
+            relay = enlist(scheduler, self.strategies)
         self._account = (self._account[0], scheduler)
 
         def is_enough() -> bool:
+            relay()
             return self._is_near_enough(board.best, board.bound)
 
         def persists() -> bool:
@@ -175,6 +195,7 @@ class Solve:
         try:
             scheduler.run(is_enough, persists)
         finally:
+            relay()
             if not board.closed:
                 self.gave_up = scheduler.obstacle or self.gave_up
         if not (board.closed or is_enough()):

@@ -55,20 +55,27 @@ class Runner:
 
 
 class Scheduler:
-    """Runs strategies on one task's board."""
+    """Runs strategies until one task's board is closed."""
 
     def __init__(
         self, task: Task, strategies: Mapping[str, type[Strategy]], budget: Budget
     ) -> None:
         self.task, self.budget = task, budget
         self._paused: SimpleQueue[Runner] = SimpleQueue()
-        made = {name: kind(task) for name, kind in strategies.items()}
-        self.runners = [
-            Runner(name, strategy, budget, self._paused)
-            for name, strategy in made.items()
-            if (strategy.proves or task.settings.heuristics) and strategy.applies()
-        ]
+        self.runners: list[Runner] = []
+        self.add(task, strategies)
         self._began, self._now = budget.seconds, 0.0
+
+    def add(self, task: Task, strategies: Mapping[str, type[Strategy]]) -> None:
+        """Also run those of these strategies that can work on this task, or on another."""
+        rules = task.board.problem.rules
+        for name, kind in strategies.items():
+            if (rules and not rules.kinds <= kind.takes) or not (
+                kind.proves or task.settings.heuristics
+            ):
+                continue
+            if (strategy := kind(task)).applies():
+                self.runners.append(Runner(name, strategy, self.budget, self._paused))
 
     @property
     def prover(self) -> Strategy | None:
@@ -111,9 +118,10 @@ class Scheduler:
                 self._end_turn(runner)
 
     def _alive(self) -> list[Runner]:
-        if self.task.board.closed:
-            return [r for r in self.runners if r.strategy.unfinished and not r.turns.ended]
-        return [runner for runner in self.runners if not runner.turns.ended]
+        def has_work(strategy: Strategy) -> bool:
+            return strategy.unfinished or not (strategy.board.closed or self.task.board.closed)
+
+        return [r for r in self.runners if has_work(r.strategy) and not r.turns.ended]
 
     def _is_open(self, is_enough: Callable[[], bool]) -> bool:
         return bool(self._alive()) if self.task.board.closed else not is_enough()

@@ -109,9 +109,12 @@ class Board:
         return self.bound < self.goal
 
     def offer(self, edges: Ints) -> None:
-        """Take a solution, after checking it, if it is the best so far in this problem."""
-        length = self.problem.length(edges)
-        if length <= self._standing.found[0]:
+        """Take a solution, after checking it, if it is the best so far in this problem.
+
+        One that breaks a cap or has a chord is passed over: relaxations may offer those.
+        """
+        length, rules = self.problem.length(edges), self.problem.rules
+        if length <= self._standing.found[0] or (rules and not rules.allow(self.problem, edges)):
             return
         edges = in_order(self._whole_problem, self._expand(edges) if self._expand else edges)[1]
         if self._whole_problem.length(edges) != length:

@@ -14,6 +14,7 @@ from ..runtime.compiled import Floats, Ints, kernel
 
 _ROUNDING = Fraction(1, 1 << 52)  # Twice the relative error of one operation on doubles.
 _SCALINGS = 8
+_SMALL = 4  # No coefficient of a degree equation or a subtour cut is larger.
 _FINEST = 30  # Multipliers are rounded to no less than 2^-30.
 
 
@@ -84,6 +85,9 @@ def certify(objective: Ints, rows: Constraints, duals: Floats) -> Certificate | 
     multipliers[rows.equations :] = np.maximum(multipliers[rows.equations :], 0)
     largest = int(np.abs(rows.coefficients).max(initial=1))
     row_sizes = largest * np.diff(rows.starts) + np.abs(rows.sides)
+    if largest > _SMALL:  # One row of large coefficients must not coarsen all multipliers.
+        sums = np.concatenate([[0], np.cumsum(np.abs(rows.coefficients))])
+        row_sizes = np.diff(sums[rows.starts]) + np.abs(rows.sides)
     with np.errstate(over="ignore"):
         magnitude = float(np.abs(objective).sum()) + float((np.abs(multipliers) + 1) @ row_sizes)
     if not magnitude < 2.0**61:

@@ -8,7 +8,12 @@ from .traversal import breadth_first
 
 
 def degree_bound(problem: Problem) -> int:
-    """Half of what the vertices get if each takes its two heaviest edges, and an end just one."""
+    """Half of what the vertices get if each takes its two heaviest edges, and an end just one.
+
+    A trail may take them all.
+    """
+    if problem.is_trail:
+        return int(np.maximum(problem.weights, 0).sum())
     fixed = np.zeros(problem.size, np.bool_)
     fixed[problem.fixed_ends] = True
     first, second = heaviest_two(problem.around, np.maximum(problem.weights, 0))

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..runtime.compiled import Flags, Ints, kernel
+
+if TYPE_CHECKING:
+    from .rules import Rules
 
 FREE = -1
 NO_SOLUTION = -(1 << 61)  # Below every length.
@@ -55,6 +58,8 @@ class Problem:
 
     `ends` and `forced` narrow the search: only solutions whose free ends lie among the first, and
     that take all of the second, need be looked for. Any other solution is still a solution.
+
+    `rules` are side constraints, which do bind. Under them edges are all arcs, or none is.
     """
 
     tails: Ints
@@ -68,6 +73,7 @@ class Problem:
     target: int = FREE
     cycle: bool = False
     shortest_cycle: int = 3  # In edges. It is 2 for a user's directed graph, until that is reduced.
+    rules: "Rules | None" = None
 
     @classmethod
     def of(
@@ -86,6 +92,11 @@ class Problem:
     def directed(self) -> bool:
         """Whether any edge is an arc."""
         return bool(self.one_way.any())
+
+    @property
+    def is_trail(self) -> bool:
+        """Whether a solution may pass a vertex more than once."""
+        return self.rules is not None and self.rules.trail
 
     @property
     def fixed_ends(self) -> list[int]:
@@ -157,6 +168,7 @@ class Problem:
             weights=self.weights[edges],
             one_way=self.one_way[edges],
             forced=self.forced[edges],
+            rules=self.rules and self.rules.only(edges),
         )
 
     def with_edges(self, tails: Ints, heads: Ints, weights: Ints, one_way: Flags) -> "Problem":
@@ -165,6 +177,29 @@ class Problem:
         return replace(
             self, tails=tails, heads=heads, weights=weights, one_way=one_way, forced=forced
         )
+
+    def extended(
+        self, vertices: int, tails: Ints, heads: Ints, weights: Ints, directed: bool
+    ) -> "Problem":
+        """The same question with more vertices and edges, which cost nothing under any cap."""
+        count = len(tails)
+        return replace(
+            self,
+            tails=np.concatenate([self.tails, tails]),
+            heads=np.concatenate([self.heads, heads]),
+            weights=np.concatenate([self.weights, weights]),
+            one_way=np.concatenate([self.one_way, np.full(count, directed)]),
+            forced=np.concatenate([self.forced, np.zeros(count, np.bool_)]),
+            required=np.concatenate([self.required, np.zeros(vertices, np.bool_)]),
+            ends=np.concatenate([self.ends, np.ones(vertices, np.bool_)]),
+            rules=self.rules and self.rules.extended(count),
+        )
+
+    def between(self, source: int, target: int) -> "Problem":
+        """The same graph with these ends, which may be `FREE`."""
+        required = self.required.copy()
+        required[[end for end in (source, target) if end != FREE]] = True
+        return replace(self, source=source, target=target, required=required)
 
     def as_arcs(self) -> tuple["Problem", Ints]:
         """The same problem with two arcs for each two-way edge, and each arc's old edge.
@@ -200,4 +235,5 @@ class Problem:
         smaller = replace(
             self, tails=both[:count], heads=both[count:], source=source, target=target
         )
-        return replace(smaller, required=required, ends=self.ends[vertices]), vertices
+        rules = self.rules and self.rules.among(vertices)
+        return replace(smaller, required=required, ends=self.ends[vertices], rules=rules), vertices

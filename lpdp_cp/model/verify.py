@@ -1,49 +1,11 @@
-"""Checks that trust nothing the solver did: is this a solution, and how long is it?"""
-
-from collections.abc import Hashable, Sequence
-from itertools import pairwise
-from typing import Any
+"""A problem's solutions in order, by a check that trusts nothing the solver did."""
 
 import numpy as np
 
 from ..runtime.compiled import Ints, kernel
-from .network import Network
 from .problem import FREE, Problem
-from .weights import checked_weights, exact, total
 
-
-class InvalidPath(ValueError):
-    """What was given is not a simple path, or cycle, of the graph."""
-
-
-def path_length(network: Network, path: Sequence[Hashable], cycle: bool = False) -> Any:
-    """The length of a path given by its vertices' names, over the heaviest of parallel edges."""
-    if not path:
-        raise InvalidPath("the path has no vertices")
-    if cycle and path[0] != path[-1]:
-        raise InvalidPath(f"the cycle starts at {path[0]} but ends at {path[-1]}")
-    fewest = 2 if network.directed else 3
-    if cycle and len(path) <= fewest:
-        raise InvalidPath(f"a cycle of this graph has at least {fewest} vertices")
-    seen = set()
-    for name in path[:-1] if cycle else path:
-        if name not in network.index:
-            raise InvalidPath(f"vertex {name} is not in the graph")
-        if name in seen:
-            raise InvalidPath(f"vertex {name} is visited twice")
-        seen.add(name)
-    following = dict(pairwise(network.index[name] for name in path))
-    heaviest: dict[int, Any] = {}
-    for u, v, weight in zip(network.tails, network.heads, checked_weights(network), strict=True):
-        for tail, head in [(u, v)] if network.directed else [(u, v), (v, u)]:
-            if following.get(tail) != head:
-                continue
-            if tail not in heaviest or exact(weight) > exact(heaviest[tail]):
-                heaviest[tail] = weight
-    for a, b in pairwise(path):
-        if network.index[a] not in heaviest:
-            raise InvalidPath(f"there is no edge from {a} to {b}")
-    return total(list(heaviest.values()))
+NOT_A_SOLUTION = "lpdp-cp built something that is not a solution; please report this"
 
 
 def edges_along(problem: Problem, vertices: Ints) -> Ints:
@@ -91,6 +53,12 @@ def in_order(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, In
 
     A cycle begins at `start` if that is given, and ends on its first vertex.
     """
+    if problem.is_trail:
+        from .trails import euler_walk
+
+        if walk := euler_walk(problem, edges, start):
+            return walk
+        raise AssertionError(NOT_A_SOLUTION)
     start = start if problem.cycle else problem.source
     vertices, order = _walk(problem.size, problem.tails[edges], problem.heads[edges], start)
     walked = edges[order]
@@ -108,7 +76,7 @@ def in_order(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, In
         and visited[problem.required].all()
         and not _runs_against_an_arc(problem, vertices, walked)
     ):
-        raise AssertionError("lpdp-cp built something that is not a solution; please report this")
+        raise AssertionError(NOT_A_SOLUTION)
     return vertices, walked
 
 

@@ -4,7 +4,7 @@ import decimal
 import math
 import numbers
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -28,28 +28,44 @@ _PAST_FLOATS = "the weights add up to more than a float can hold; scale them dow
 
 def checked_weights(network: Network) -> Sequence[Any]:
     """The weights as int, float, Decimal or Fraction. Anything else is refused, by its edge."""
-    weights = network.weights
-    kinds = set(map(type, weights))
-    if kinds <= {int} or (kinds == {float} and all(map(math.isfinite, weights))):
-        return weights
-    return [_checked(network, edge, weight) for edge, weight in enumerate(weights)]
+    return checked_numbers(network.weights, lambda e: f"{edge_name(network, e)} has the weight")
 
 
-def _checked(network: Network, edge: int, weight: Any) -> Any:
+def edge_name(network: Network, edge: int) -> str:
+    """An edge as a message names it."""
+    u, v = network.names[network.tails[edge]], network.names[network.heads[edge]]
+    return f"the edge from {u} to {v}"
+
+
+def checked_numbers(values: Sequence[Any], whose: Callable[[int], str]) -> Sequence[Any]:
+    """The same for any numbers. `whose` begins the message about the one at some place."""
+    kinds = set(map(type, values))
+    if kinds <= {int} or (kinds == {float} and all(map(math.isfinite, values))):
+        return values
+    return [_checked(value, whose, place) for place, value in enumerate(values)]
+
+
+def _checked(weight: Any, whose: Callable[[int], str], place: int) -> Any:
     if isinstance(weight, numbers.Integral | np.bool_):
         return int(weight)
     if isinstance(weight, Fraction) or (isinstance(weight, Decimal) and weight.is_finite()):
         return weight
     if isinstance(weight, numbers.Real) and math.isfinite(weight):
         return float(weight)
-    u, v = network.names[network.tails[edge]], network.names[network.heads[edge]]
     fault = "not finite" if isinstance(weight, numbers.Real | Decimal) else "not a number"
-    raise InputError(f"the edge from {u} to {v} has the weight {weight!r}, which is {fault}")
+    raise InputError(f"{whose(place)} {weight!r}, which is {fault}")
 
 
 def exact(weight: Any) -> Fraction:
     """A weight's value. A float means the decimal that it prints as."""
     return Fraction(Decimal(repr(weight)) if isinstance(weight, float) else weight)
+
+
+def exact_total(weights: Sequence[Any]) -> Fraction:
+    """The sum of the weights' values."""
+    if set(map(type, weights)) <= {int}:
+        return Fraction(sum(weights))
+    return sum(map(exact, weights), Fraction())
 
 
 def total(weights: Sequence[Any]) -> Any:

@@ -32,7 +32,7 @@ def find_pieces(problem: Problem) -> tuple[Ints, Ints]:
     )
     tails, heads = problem.tails[edges], problem.heads[edges]
     if problem.cycle:
-        labels = _biconnected(adjacency(problem.size, tails, heads))
+        labels = biconnected(adjacency(problem.size, tails, heads))
         labels[np.bincount(labels)[labels] == 1] = -1
     else:
         edges = edges[_between_ends(problem, tails, heads)]
@@ -50,7 +50,7 @@ def _between_ends(problem: Problem, tails: Ints, heads: Ints) -> Flags:
     """With a new vertex next to every possible end, a solution is a cycle through that vertex."""
     root, ends = problem.size, np.flatnonzero(problem.may_end)
     closed = np.concatenate([tails, ends]), np.concatenate([heads, np.full(len(ends), root)])
-    labels = _biconnected(adjacency(root + 1, *closed))
+    labels = biconnected(adjacency(root + 1, *closed))
     inner, outer = labels[: len(tails)], labels[len(tails) :]
     through_root = np.zeros(len(labels), np.bool_)
     through_root[outer if problem.source == FREE else outer[ends == problem.source]] = True
@@ -58,7 +58,7 @@ def _between_ends(problem: Problem, tails: Ints, heads: Ints) -> Flags:
 
 
 @kernel
-def _biconnected(graph: Adjacency) -> Ints:
+def biconnected(graph: Adjacency) -> Ints:
     """Each edge's biconnected component, by Hopcroft and Tarjan's search without recursion."""
     size, edge_count = len(graph.starts) - 1, len(graph.edges) // 2
     labels, pending = np.zeros(edge_count, np.int64), np.zeros(edge_count, np.int64)

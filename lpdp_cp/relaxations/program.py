@@ -38,7 +38,7 @@ class Program:
         import highspy
 
         self.objective, self.budget = closure.objective, budget
-        self.rows = degree_equations(closure.cycles)
+        self.rows = self._first_rows(closure)
         budget.reserve(_BYTES_PER_TERM * len(self.rows.columns))
         self._unit = max(closure.cycles.typical_weight, np.abs(self.objective).max() / _DEAREST)
         self._statuses = highspy.HighsModelStatus
@@ -120,6 +120,9 @@ class Program:
         if status == self._statuses.kInfeasible:
             return -np.inf
         return -self._highs.getObjectiveValue() * self._unit
+
+    def _first_rows(self, closure: Closure) -> Constraints:
+        return degree_equations(closure.cycles)
 
     def _run(self) -> Any:
         while True:

@@ -28,7 +28,8 @@ PACKAGE = Path(__file__).parents[1]
 _EVERYWHERE = ["runtime/compiled.py", "runtime/heap.py", "runtime/sorting.py"]
 _SHARED = {
     "blocks": ["blocks/segments.py", "blocks/table.py"],
-    "heuristics": ["heuristics/alternating.py", "heuristics/tours.py"],
+    "combine": ["heuristics/walks.py"],
+    "heuristics": ["heuristics/alternating.py", "heuristics/tours.py", "heuristics/walks.py"],
     "joins": ["blocks/levels.py", "blocks/table.py", "joins/lineup.py", "joins/rows.py"],
     "joins/bottom.py": [
         *(f"blocks/{name}.py" for name in ("backtrace", "ranking", "segments")),

@@ -1,0 +1,180 @@
+"""The answers to a query, longest first: a best-first search over its branches.
+
+A branch is solved only once its bound, at first its parent's, could beat every answer in hand.
+"""
+
+import hashlib
+import heapq
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.answers import Answer, exact_length, named_steps
+from ..model.question import Question, in_type_of
+from ..model.weights import exact
+from ..questions.branches import Branch, Branches, identity
+from ..result import Progress, Result, Status
+from ..runtime.budget import Budget
+from ..runtime.supervision import supervise
+from .asking import pose
+from .pipeline import FLOAT_TOLERANCE, Solve
+
+
+class _Waiting(NamedTuple):
+    """In a heap, the highest bound comes first, and then the newest."""
+
+    minus_bound: Fraction
+    minus_number: int
+    branch: Branch
+
+
+class _Found(NamedTuple):
+    """A branch's best answer, and the result of the solve that found it."""
+
+    minus_length: Fraction
+    number: int
+    branch: Branch
+    bound: Fraction
+    answer: Answer
+    result: Result
+
+
+class Ranking:
+    """Call `settle`, and then `take` the next answer, for as long as there is one."""
+
+    def __init__(self, first: Solve) -> None:
+        self.query, self.settings = first.question.query, first.settings
+        self._branches, self._numbers = Branches(self.query), count()
+        self._solve, self._has_begun = first, False
+        self._waiting: list[_Waiting] = []
+        self._found: list[_Found] = []
+        self._unproved: dict[int, tuple[Fraction, str | None]] = {}  # A bound, and why it stands.
+        self._seen: set[Hashable] = set()
+        self._known: dict[bytes, tuple[Result, Answer | None]] = {}
+
+    def settle(self, budget: Budget, report: Callable[[], None]) -> None:
+        """Solve branches until the next answer is known, or the budget is spent."""
+        if not self._has_begun:
+            try:
+                supervise(self._solve.run, budget, report)
+            finally:
+                self._has_begun = True
+                self._record(Branch(), None, self._solve.result(), self._solve.answer)
+        self._drop_repeats()
+        while self._must_go_on():
+            budget.watch()
+            if budget.stop_reason:
+                return
+            self._solve_next(budget, report)
+            self._drop_repeats()
+            report()
+
+    def take(self, seconds: float, stopped: str | None) -> Result | None:
+        """The best answer in hand, or else a result without one. None if no answer is left."""
+        self._drop_repeats()
+        if (bound := self._bound()) is None:
+            return None
+        reasons = [stopped, *(reason for _, reason in self._unproved.values())]
+        reason = next(filter(None, reasons), f"the gap of {self.settings.gap:g} was reached")
+        if not self._found:
+            last, most = self._solve.result(), in_type_of(bound, 0)
+            stats = last.stats | {"stopped": reason}
+            return Result(Status.UNKNOWN, None, most, None, last.backend, seconds, stats)
+        found = self._pop()
+        self._seen.add(identity(self.query, found.answer))
+        (path, length, _), backend = found.answer, found.result.backend
+        stats = {key: value for key, value in found.result.stats.items() if key != "stopped"}
+        most = length if bound <= -found.minus_length else in_type_of(bound, length)
+        status, steps = Status.OPTIMAL, named_steps(self.query, found.answer)
+        if not _proves(found, bound):
+            status, stats["stopped"] = Status.FEASIBLE, reason
+        return Result(status, length, most, path, backend, seconds, stats, steps)
+
+    def progress(self) -> Progress:
+        """Where the search for the next answer stands."""
+        progress = self._solve.progress()
+        if not self._has_begun:
+            return progress
+        length, bound = self._found[0].answer.length if self._found else None, self._bound()
+        most = None if bound is None else in_type_of(bound, length)
+        return replace(progress, length=length, upper_bound=most)
+
+    def _bound(self) -> Fraction | None:
+        """On all answers that have not been taken."""
+        bounds = [-heap[0][0] for heap in (self._waiting, self._found) if heap]
+        return max([*bounds, *(bound for bound, _ in self._unproved.values())], default=None)
+
+    def _must_go_on(self) -> bool:
+        if not (self._waiting and self._found):
+            return bool(self._waiting)
+        best, bound = self._found[0], -self._waiting[0].minus_bound
+        length, gap = -best.minus_length, Fraction(self.settings.gap)
+        return not _proves(best, bound) and bound - length > gap * max(abs(bound), abs(length))
+
+    def _solve_next(self, budget: Budget, report: Callable[[], None]) -> None:
+        """The branch waits until its solve has ended, so that its bound always counts."""
+        minus_bound, _, branch = self._waiting[0]
+        solved = None
+        if rest := self._branches.rest(branch):
+            question = pose(rest)
+            key = _fingerprint(question) if branch.shared > 1 else None
+            solved = self._known.get(key) if key else None
+            if not solved:
+                self._solve = Solve(question, self.settings, budget)
+                supervise(self._solve.run, budget, report)
+                solved = self._solve.result(), self._solve.answer
+            if key:
+                self._known[key] = solved
+        heapq.heappop(self._waiting)
+        if solved:
+            self._record(branch, -minus_bound, *solved)
+
+    def _record(
+        self, branch: Branch, inherited: Fraction | None, result: Result, rest: Answer | None
+    ) -> None:
+        if result.upper_bound is None:
+            return
+        number = next(self._numbers)
+        bound = self._branches.head_start(branch) + exact(result.upper_bound)
+        bound, length = bound if inherited is None else min(bound, inherited), None
+        if rest:
+            answer = self._branches.whole(branch, rest)
+            length = exact_length(self.query, answer)
+            if result.status == Status.OPTIMAL and "resolution" not in result.stats:
+                bound = length
+            heapq.heappush(self._found, _Found(-length, number, branch, bound, answer, result))
+        if bound != length:
+            self._unproved[number] = bound, result.stats.get("stopped")
+
+    def _pop(self) -> _Found:
+        found = heapq.heappop(self._found)
+        self._unproved.pop(found.number, None)
+        for branch in self._branches.split(found.branch, found.answer):
+            heapq.heappush(self._waiting, _Waiting(-found.bound, -next(self._numbers), branch))
+        return found
+
+    def _drop_repeats(self) -> None:
+        """Pass over reversals and rotations of earlier answers."""
+        while self._found and identity(self.query, self._found[0].answer) in self._seen:
+            self._pop()
+
+
+def _proves(found: _Found, bound: Fraction) -> bool:
+    """As in one solve, a length from rounded floats need only be very near its bound."""
+    length = -found.minus_length
+    if isinstance(found.answer.length, float) and "resolution" in found.result.stats:
+        return bound - length <= Fraction(FLOAT_TOLERANCE) * abs(length)
+    return bound <= length
+
+
+def _fingerprint(question: Question) -> bytes | None:
+    """Beginnings that differ often leave the same edges to be used, and so the same question."""
+    query = question.query
+    if query.trail or query.induced or query.allowances:
+        return None
+    marks = [one for one in (query.starts, query.via, query.finishes) if one is not None]
+    return hashlib.sha256(np.concatenate([*marks, question.edges]).tobytes()).digest()

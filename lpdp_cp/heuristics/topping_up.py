@@ -1,0 +1,65 @@
+"""Meeting a cap on the length itself to the last digit, as a subset sum.
+
+Each quarter of a route is varied by itself. Any four variants make a route unless they cross, and
+meeting in the middle finds the best of billions of such combinations.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..model.problem import NO_SOLUTION
+from ..runtime.budget import Budget
+from ..runtime.compiled import Ints
+from .routes import DICE, Route, anneal
+from .walks import Course, Walk
+
+_PARTS, _VARIANTS, _MOVES, _TRIES = 4, 250, 12, 400
+
+
+def cap_on_length(course: Course) -> int | None:
+    """A cap whose costs are in proportion to the weights, if there is one."""
+    weights = course.problem.weights
+    for cap, costs in enumerate(course.costs.T):
+        if costs.sum() > 0 < weights.sum() and np.allclose(
+            costs / costs.sum(), weights / weights.sum(), 1e-6, 1e-12
+        ):
+            return cap
+    return None
+
+
+def near_the_limit(
+    course: Course, walk: Walk, route: Route, cap: int, random: np.random.Generator, budget: Budget
+) -> Iterator[Ints]:
+    """Sets of edges that nearly use a cap up, the nearest first. They need not be solutions."""
+    vertices, edges = route.now()
+    if len(edges) < 2 * _PARTS:
+        return
+    costs, limits = course.costs[:, cap], course.limits.copy()
+    limits[cap] += 3 * int(costs[edges].mean())
+    sums, variants, scores = [], [], np.zeros(len(costs))
+    for first, last in pairwise(np.linspace(0, len(edges), _PARTS + 1).astype(int).tolist()):
+        found, tail = {int(costs[edges[first:last]].sum()): edges[first:last]}, len(edges) - last
+        for number in budget.checking(range(_VARIANTS)):
+            if number % 10 == 0:  # Variants that stay near the route seldom cross.
+                route.load(walk, vertices, edges, limits)
+            route.count[2] = -NO_SOLUTION
+            anneal(
+                walk, route, scores, random.random((_MOVES, DICE)), random.random(97), first, tail
+            )
+            own = route.edges[first : route.count[0] - tail].copy()
+            found.setdefault(int(costs[own].sum()), own)
+        sums.append(np.array(list(found)))
+        variants.append(list(found.values()))
+    route.load(walk, vertices, edges, course.limits)
+    lefts, rights = (np.add.outer(*two).ravel() for two in (sums[:2], sums[2:]))
+    order = np.argsort(rights)
+    # Coarse costs are rounded down, each by less than 1.
+    is_coarse = not np.array_equal(costs, course.rules.caps[cap].costs)
+    room = course.limits[cap] - (2 * len(edges) if is_coarse else 0) - lefts
+    partners = order[np.searchsorted(rights[order], room, "right") - 1]
+    spare = room - rights[partners]
+    for left in np.argsort(np.where(spare < 0, -NO_SOLUTION, spare))[:_TRIES].tolist():
+        picks = (*divmod(left, len(sums[1])), *divmod(int(partners[left]), len(sums[3])))
+        yield np.concatenate([own[pick] for own, pick in zip(variants, picks, strict=True)])

@@ -1,0 +1,53 @@
+"""Putting a set of edges in the order of a trail, by Hierholzer's algorithm."""
+
+import numpy as np
+
+from ..runtime.compiled import Ints
+from .problem import FREE, Problem
+
+
+def euler_walk(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, Ints] | None:
+    """The vertices and the edges from end to end, or None if they are no solution.
+
+    A closed trail begins at `start` if that is given.
+    """
+    if not len(edges) or len(np.unique(edges)) < len(edges):
+        return None
+    own = problem.only(edges)
+    outs, ins = (np.bincount(ends, minlength=problem.size) for ends in (own.tails, own.heads))
+    degrees = outs + ins
+    uneven = outs - ins if problem.directed else degrees % 2
+    if (
+        np.abs(uneven).sum() > (0 if problem.cycle else 2)
+        or (degrees[problem.fixed_ends] != 1).any()
+        or not degrees[problem.required].all()
+    ):
+        return None
+    if problem.source != FREE:
+        start = problem.source
+    elif uneven.any():
+        start = int(np.argmax(uneven))
+    elif start == FREE:
+        start = int(own.tails[0])
+    vertices, order = _hierholzer(own, start)
+    if len(order) < len(edges) or problem.target not in (FREE, vertices[-1]):
+        return None
+    return np.array(vertices), edges[order]
+
+
+def _hierholzer(problem: Problem, start: int) -> tuple[list[int], list[int]]:
+    starts, neighbours, edges = (part.tolist() for part in problem.onward)
+    slots, used = starts[:-1], [False] * len(problem.tails)
+    stack, done = [(start, -1)], []
+    while stack:
+        v = stack[-1][0]
+        slot = slots[v]
+        if slot == starts[v + 1]:
+            done.append(stack.pop())
+            continue
+        slots[v] += 1
+        if not used[edges[slot]]:
+            used[edges[slot]] = True
+            stack.append((neighbours[slot], edges[slot]))
+    done.reverse()
+    return [v for v, _ in done], [edge for _, edge in done[1:]]

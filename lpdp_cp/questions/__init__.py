@@ -1,0 +1,1 @@
+"""Further questions, each as a transformation to a problem that the engine solves."""

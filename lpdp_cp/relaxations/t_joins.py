@@ -1,0 +1,101 @@
+"""Edges whose degrees would do for a trail, whether or not they are connected.
+
+Without directions, the positive edges must be changed along a *T-join*: paths that pair up the
+vertices of odd degree. With directions, what enters a vertex must leave it, which is a flow.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.distances import FAR, Tree, shortest_paths
+from ..model.problem import NO_SOLUTION, Problem
+from ..runtime.budget import Budget
+from ..runtime.compiled import Flags, Ints
+from .min_cost_flow import Network, by_shortest_paths
+
+
+class Evened(NamedTuple):
+    """The edges, and a bound on all such sets."""
+
+    taken: Flags
+    bound: int
+
+
+def balanced(problem: Problem, gains: Ints, budget: Budget) -> Evened:
+    """The best such set of arcs, of a cycle or between fixed ends."""
+    unit = 1 + (int(np.abs(gains).max()) * (4 * problem.size) ** 2 >> 62)  # Lest it overflow.
+    gains, supplies = -(-gains // unit), np.zeros(problem.size, np.int64)
+    if not problem.cycle:
+        supplies[problem.source], supplies[problem.target] = 1, -1
+    network = Network(problem.tails, problem.heads, np.ones_like(gains), -gains, supplies)
+    found = by_shortest_paths(network, np.zeros_like(supplies), budget.flag)
+    budget.check()
+    if found is None:
+        return Evened(np.zeros(len(gains), np.bool_), NO_SOLUTION)
+    return Evened(found[0] > 0, unit * int(found[0] @ gains))
+
+
+def evened(problem: Problem, gains: Ints, random: np.random.Generator, budget: Budget) -> Evened:
+    """A good such set of edges, by greedy pairing.
+
+    For the bound, a *moat* around each odd vertex reaches halfway to the nearest other one. A
+    T-join crosses them all, but for one at each end that has a choice.
+    """
+    taken, costs = gains > 0, np.abs(gains)
+    bound, choosers, chosen = 0, problem.free_ends, []
+    for end in problem.fixed_ends:
+        own = np.flatnonzero(((problem.tails == end) | (problem.heads == end)) & (costs >= 0))
+        if not len(own):
+            return Evened(taken, -NO_SOLUTION)
+        taken[own], costs[own] = False, -1
+        bound += int(gains[own].max())
+        chosen.append((random.choice(own[gains[own] == gains[own].max()]), len(own) > 1))
+    bound += int(gains[taken].sum())
+    taken[[edge for edge, has_choice in chosen if not has_choice]] = True
+    choosers += sum(has_choice for _, has_choice in chosen)
+    if len(odd := _odd_vertices(problem, taken)):
+        nearest = np.full(problem.size, FAR)
+        tree, borders, spans = _neighbours(problem, costs, odd)
+        for ends in problem.tails, problem.heads:
+            np.minimum.at(nearest, tree.origins[ends[borders]], spans)
+        widths = np.sort(nearest[nearest < FAR])[::-1]
+        bound -= sum(widths[choosers:].tolist()) // 2
+    taken[[edge for edge, _ in chosen]] = True
+    while len(odd := _odd_vertices(problem, taken)) > problem.free_ends:
+        budget.check()
+        if not _pair_some(problem, costs, odd, taken):
+            break
+    return Evened(taken, bound)
+
+
+def _odd_vertices(problem: Problem, taken: Flags) -> Ints:
+    ends = np.append(problem.tails[taken], problem.heads[taken])
+    degrees = np.bincount(ends, minlength=problem.size)
+    degrees[problem.fixed_ends] = 0
+    return np.flatnonzero(degrees % 2)
+
+
+def _neighbours(problem: Problem, costs: Ints, odd: Ints) -> tuple[Tree, Ints, Ints]:
+    """The edges between the odd vertices' Voronoi cells, and the length of the way over each."""
+    tree = shortest_paths(problem.around, costs, odd)
+    borders = np.flatnonzero(
+        (tree.origins[problem.tails] != tree.origins[problem.heads]) & (costs >= 0)
+    )
+    spans = tree.distances[problem.tails[borders]] + tree.distances[problem.heads[borders]]
+    return tree, borders, spans + costs[borders]
+
+
+def _pair_some(problem: Problem, costs: Ints, odd: Ints, taken: Flags) -> bool:
+    """Change `taken` along the shortest ways between neighbours. Says if there were any."""
+    tree, borders, spans = _neighbours(problem, costs, odd)
+    borders, end_sums = borders[np.argsort(spans, kind="stable")], problem.tails + problem.heads
+    ends = np.column_stack([problem.tails[borders], problem.heads[borders]])
+    paired: set[int] = set()
+    for edge, (u, v), pair in zip(
+        borders.tolist(), ends.tolist(), tree.origins[ends].tolist(), strict=True
+    ):
+        if paired.isdisjoint(pair) and len(odd) - len(paired) > problem.free_ends:
+            paired.update(pair)
+            taken[[*tree.way_back(end_sums, u), edge, *tree.way_back(end_sums, v)]] ^= True
+    return bool(paired)
