@@ -7,6 +7,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from pathlib import Path
+from typing import Any
 
 from lpdp_cp.model.answers import InvalidPath, path_length
 
@@ -27,7 +28,7 @@ def fault_in(claim: Claim, instance: Instance) -> str | None:
         return f"calls {length} optimal, but gives the bound {bound}"
     if length is not None and claim.path is not None:
         try:
-            measured = _measure(claim.path, instance)
+            measured = _measure(claim.path, claim.printed, instance)
         except InvalidPath as error:
             return f"its path is not one: {error}"
         if unmet := _unmet(claim.path, instance.question):
@@ -42,7 +43,7 @@ def fault_in(claim: Claim, instance: Instance) -> str | None:
     return None
 
 
-def _measure(path: list[Hashable], instance: Instance) -> float:
+def _measure(path: list[Hashable], printed: Any, instance: Instance) -> float:
     """The path's length as JSON would give it. A further kind of question is left to `verify`."""
     question = instance.question
     if not question.further:
@@ -51,7 +52,7 @@ def _measure(path: list[Hashable], instance: Instance) -> float:
     with tempfile.TemporaryDirectory() as scratch:
         graph = instance.write(Path(scratch))
         answer = Path(f"{graph}.path.json")
-        answer.write_text(json.dumps({"path": path}))
+        answer.write_text(json.dumps(printed or {"path": path}))
         command = [sys.executable, "-P", "-m", "lpdp_cp", "verify", str(graph), str(answer)]
         done = subprocess.run([*command, *question.verify_flags, "--json"], capture_output=True)
     if not done.stdout:
@@ -59,7 +60,7 @@ def _measure(path: list[Hashable], instance: Instance) -> float:
     verdict = json.loads(done.stdout)
     if not verdict["valid"]:
         raise InvalidPath(verdict["reason"])
-    return verdict["length"]
+    return verdict.get("lengths", [verdict["length"]])[-1]
 
 
 def _unmet(path: list[Hashable], question: Question) -> str | None:

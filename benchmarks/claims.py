@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -22,11 +22,29 @@ class Claim:
     seconds: float | None = None
     backend: str = ""
     stopped: str = ""
+    printed: Any = field(
+        default=None, compare=False
+    )  # A result with `edges`, or a list of results.
 
 
 def read_json(output: str) -> Claim:
     """The object of `lpdp-cp solve --json`, in which a length must come with its path."""
-    return _claim_of({"path": None} | json.loads(output))
+    printed = json.loads(output)
+    if isinstance(printed, list):
+        return _claim_of_list(printed)
+    claim = _claim_of({"path": None} | printed)
+    return replace(claim, printed=printed) if printed.get("edges") else claim
+
+
+def _claim_of_list(results: list[Any]) -> Claim:
+    """Under `--top` it is about the last answer, and is proved only if all of them are."""
+    claims = [_claim_of({"path": None} | result) for result in results]
+    if not claims:
+        return Claim(proved=True)
+    if all(claim.proved for claim in claims):
+        return replace(claims[-1], printed=results)
+    # The list may end early, and then only its bound holds for the answer that was asked for.
+    return replace(claims[-1], proved=False, length=None, path=None)
 
 
 def read_external(output: str) -> Claim:

@@ -3,7 +3,8 @@
 Only the column `file` is required. `lower` and `upper` bound the optimum, and unknown columns are
 ignored. With a column `flags`, a row is the question that those flags of `lpdp-cp solve` ask.
 Without it, a row is the paper's question, from `source` to `target`, which default to the first
-and the last vertex.
+and the last vertex. A column `lengths` gives the optimum itself, or those of `--top`, of which the
+last counts.
 """
 
 import bz2
@@ -111,6 +112,8 @@ def _flags(row: Row) -> list[str]:
 
 
 def _bounds(row: Row) -> tuple[float | None, float | None]:
+    if lengths := row.get("lengths", "").split():
+        row = row | {"lower": lengths[-1], "upper": lengths[-1]}
     bounds = []
     for side in ("lower", "upper"):
         try:

@@ -61,8 +61,8 @@ def ask(
     ends: dict[str, Hashable | None] = {"source": None, "target": None}
     for end in ends:
         if end in values:
-            ends[end] = find_vertex(network, values[end])
-        elif network.maze and not cycle and "free_ends" not in values:
+            ends[end] = find_vertex(network, values[end][-1])
+        elif network.maze and not cycle and values.keys().isdisjoint(["free_ends", f"any_{end}"]):
             ends[end] = getattr(network.maze, end)
     via = tuple(find_vertex(network, text) for text in values.get("via", ()))
     avoid = tuple(find_vertex(network, text) for text in values.get("avoid", ()))

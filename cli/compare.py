@@ -1,9 +1,9 @@
 """`lpdp-cp compare`."""
 
 from operator import attrgetter
-from typing import Annotated
+from typing import Annotated, Any
 
-from lpdp_cp.result import Comparison, show_number
+from lpdp_cp.result import Comparison, Result, Status, show_number
 
 from . import signals
 from .console import Exit, note, show, show_json
@@ -19,8 +19,8 @@ from .options import (
     StartFrom,
     option,
 )
-from .problem import read_problem, read_start
-from .running import exit_code, explanation, interruptibly
+from .problem import Problem, check_one_standard_input, read_problem, read_start
+from .running import exit_code, explanation, interruptibly, longest, shortfall
 
 
 def compare(
@@ -46,20 +46,18 @@ def compare(
     Example:
       lpdp-cp compare roads.gr -s 1 -t 300 --backend dfs --backend cpsat
     """
+    check_one_standard_input(file, start_from)
     problem = read_problem(file, reading, question, free_ends=free_ends, quiet=quiet)
-    start = read_start(start_from, file, problem)
+    start = read_start(start_from, problem)
 
     from lpdp_cp import api
 
+    arguments = {**problem.keywords(), **vars(search), "initial_path": start}
+    if question.top is not None:
+        return _compare_longest(problem, question.top, backends, arguments, json, quiet)
     with signals.deferred():
-        arguments = {
-            **problem.keywords(),
-            **vars(search),
-            "initial_path": start,
-            "backends": backends or None,
-        }
         comparison: Comparison = interruptibly(
-            api.compare, attrgetter("comparison"), quiet, **arguments
+            api.compare, attrgetter("comparison"), quiet, **arguments, backends=backends or None
         )
         if json:
             show_json([result.to_dict() for result in comparison.values()])
@@ -72,8 +70,44 @@ def compare(
         finished = [result for result in comparison.values() if not result.stats.get("stopped")]
         if finished and (why := explanation(problem, finished[0])):
             note(why)
+    return Exit.CONTRADICTION if _contradicts(comparison) else exit_code(comparison.values())
+
+
+def _compare_longest(
+    problem: Problem,
+    count: int,
+    backends: list[str] | None,
+    arguments: dict[str, Any],
+    json: bool,
+    quiet: bool,
+) -> int:
+    """One comparison for each rank."""
+    from lpdp_cp.engine.options import backends_to_compare
+
+    lists: dict[str, list[Result]] = {}
+    with signals.deferred():
+        for name in backends_to_compare(backends or None):
+            if not (lists and signals.received()):
+                lists[name] = longest(count, quiet, **arguments, backend=name)
+        ranks = [Comparison() for _ in range(max(1, *map(len, lists.values())))]
+        for name, results in lists.items():
+            is_whole = not signals.received() and all(r.status == Status.OPTIMAL for r in results)
+            rest = [Result(Status.INFEASIBLE, None, None, None, name, 0.0)] if is_whole else []
+            for comparison, result in zip(ranks, results + rest, strict=False):
+                comparison[name] = result
+        if json:
+            show_json([[result.to_dict() for result in one.values()] for one in ranks])
+        else:
+            show("\n\n".join(f"rank {rank}\n{one}" for rank, one in enumerate(ranks, 1)))
+    for name, results in lists.items():
+        if not quiet and (why := shortfall(problem, results, count)):
+            note(f"{name}: {why}")
+    return Exit.CONTRADICTION if any(map(_contradicts, ranks)) else exit_code(ranks[0].values())
+
+
+def _contradicts(comparison: Comparison) -> bool:
     contradictions = comparison.contradictions()
     for finder, denier in contradictions:
         length = show_number(comparison[finder].length)
         note(f"contradiction: {finder} found a path of length {length}, which {denier} ruled out")
-    return Exit.CONTRADICTION if contradictions else exit_code(comparison.values())
+    return bool(contradictions)

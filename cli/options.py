@@ -98,6 +98,27 @@ class Question:
     avoid: Annotated[
         list[str] | None, option(QUESTION, "--avoid V", "The path stays off V. Repeatable.")
     ] = None
+    any_source: Annotated[
+        list[str] | None, option(QUESTION, "--any-source V", "It may start at V. Repeatable.")
+    ] = None
+    any_target: Annotated[
+        list[str] | None, option(QUESTION, "--any-target V", "It may end at V. Repeatable.")
+    ] = None
+    trail: Annotated[
+        bool, option(QUESTION, "--trail", "No edge twice, but vertices may repeat.")
+    ] = False
+    induced: Annotated[
+        bool, option(QUESTION, "--induced", "No edge of the graph is a chord of the path.")
+    ] = False
+    vertex_weight: Annotated[
+        str | None, option(QUESTION, "--vertex-weight NAME", "Each vertex adds this attribute.")
+    ] = None
+    max_edges: Annotated[int | None, option(QUESTION, "--max-edges N", "At most N edges.")] = None
+    budget: Annotated[
+        list[str] | None,
+        option(QUESTION, "--budget NAME=LIMIT", "Caps the sum of an edge attribute. Repeatable."),
+    ] = None
+    top: Annotated[int | None, option(QUESTION, "--top K", "The K longest, longest first.")] = None
 
 
 @dataclass(frozen=True)

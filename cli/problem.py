@@ -1,12 +1,13 @@
 """From what was typed to what the library takes, and the checks that come before any work."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import check_writable, find_vertex, load, read_path
+from lpdp_cp.formats.numerals import parse_weight
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import printable
 
@@ -23,10 +24,17 @@ class Problem(NamedTuple):
     cycle: bool = False
     via: tuple[Hashable, ...] = ()
     avoid: tuple[Hashable, ...] = ()
+    sources: tuple[Hashable, ...] | None = None
+    targets: tuple[Hashable, ...] | None = None
+    trail: bool = False
+    induced: bool = False
+    vertex_weight: str | None = None
+    max_edges: int | None = None
+    budget: dict[str, Any] | None = None
 
-    def keywords(self, *dropped: str) -> dict[str, Any]:
+    def keywords(self) -> dict[str, Any]:
         """The problem as keyword arguments."""
-        return {name: value for name, value in self._asdict().items() if name not in dropped}
+        return self._asdict()
 
 
 def read_problem(
@@ -39,10 +47,15 @@ def read_problem(
     positions: bool = False,
 ) -> Problem:
     """Read the graph and find the question's vertices in it. A maze's marks are default ends."""
-
-    if question.cycle and question.target:
-        raise InputError("a cycle has no target: drop --target, or use --via to pass through it")
-    network = load(file, positions=positions, **vars(reading))
+    _check_combination(question)
+    budget = _budget(question.budget or ())
+    network = load(
+        file,
+        positions=positions,
+        vertex_weight=question.vertex_weight,
+        budgets=list(budget),
+        **vars(reading),
+    )
 
     def vertex(flag: str, text: str) -> Hashable:
         try:
@@ -52,12 +65,14 @@ def read_problem(
 
     source = vertex("--source", question.source[-1]) if question.source else None
     target = vertex("--target", question.target[-1]) if question.target else None
+    sources = tuple(vertex("--any-source", text) for text in question.any_source or ()) or None
+    targets = tuple(vertex("--any-target", text) for text in question.any_target or ()) or None
     if maze := network.maze:
         if free_ends or question.cycle:
             network = replace(network, maze=maze._replace(source=None, target=None))
         else:
-            source = maze.source if source is None else source
-            target = maze.target if target is None else target
+            source = maze.source if source is None and not sources else source
+            target = maze.target if target is None and not targets else target
     via = tuple(vertex("--via", text) for text in question.via or ())
     avoid = tuple(vertex("--avoid", text) for text in question.avoid or ())
     tell_reading(network, quiet)
@@ -67,7 +82,52 @@ def read_problem(
                 f"{flag} is repeated, and only the last counts: {printable(given[-1])}; "
                 "for a choice of ends, use --any-source and --any-target"
             )
-    return Problem(network, source, target, question.cycle, via, avoid)
+    return Problem(
+        network,
+        source,
+        target,
+        question.cycle,
+        via,
+        avoid,
+        sources=sources,
+        targets=targets,
+        trail=question.trail,
+        induced=question.induced,
+        vertex_weight=question.vertex_weight,
+        max_edges=question.max_edges,
+        budget=budget or None,
+    )
+
+
+def _check_combination(question: Question) -> None:
+    for flag, given in ("--target", question.target), ("--any-target", question.any_target):
+        if question.cycle and given:
+            raise InputError(f"a cycle has no target: drop {flag}, or use --via to pass through it")
+    for end in "source", "target":
+        if getattr(question, end) and getattr(question, f"any_{end}"):
+            raise InputError(
+                f"--{end} and --any-{end} cannot be combined: give each choice with --any-{end}"
+            )
+    if question.trail and question.induced:
+        raise InputError("--trail and --induced cannot be combined: only a simple path is induced")
+    for flag, value, least in ("--max-edges", question.max_edges, 0), ("--top", question.top, 1):
+        if value is not None and value < least:
+            raise InputError(f"{flag} must be {least} or more, not {value}")
+
+
+def _budget(texts: Iterable[str]) -> dict[str, Any]:
+    """Of two limits for one name, the lower holds."""
+    budget: dict[str, Any] = {}
+    for text in texts:
+        name, _, number = text.rpartition("=")
+        try:
+            limit = parse_weight(number.strip())
+        except ValueError:
+            name = ""
+        if not name:
+            raise InputError(f"--budget takes NAME=LIMIT, such as minutes=90, not {text!r}")
+        budget[name] = min(limit, budget.get(name, limit))
+    return budget
 
 
 def tell_reading(network: Network, quiet: bool) -> None:
@@ -78,10 +138,14 @@ def tell_reading(network: Network, quiet: bool) -> None:
             note(f"warning: {printable(warning)}")
 
 
-def read_start(path_file: str | None, graph_file: str, problem: Problem) -> list[Hashable] | None:
-    """The path that `--start-from` names."""
+def check_one_standard_input(graph_file: str, path_file: str | None) -> None:
+    """Before either is read."""
     if path_file == graph_file == "-":
         raise InputError("the graph and the path cannot both come from standard input")
+
+
+def read_start(path_file: str | None, problem: Problem) -> list[Hashable] | None:
+    """The path that `--start-from` names."""
     return None if path_file is None else read_path(path_file, problem.graph)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
 from lpdp_cp.errors import Interrupted
-from lpdp_cp.result import Result, Status, printable
+from lpdp_cp.result import Result, Status, kind_of_answer, printable
 
 from . import signals
 from .console import Exit, note
@@ -36,9 +36,47 @@ def interruptibly(
         reporter.close()
 
 
+def longest(count: int, quiet: bool, **arguments: Any) -> list[Result]:
+    """That many results of `longest_paths`, or as many as there are until a limit or a signal."""
+    from lpdp_cp import longest_paths
+
+    found: list[Result] = []
+
+    def gather(**arguments: Any) -> None:
+        for result in longest_paths(**arguments):
+            found.append(result)
+            if len(found) == count:
+                break
+
+    try:
+        interruptibly(gather, lambda stop: found.append(stop.result), quiet, **arguments)
+    except KeyboardInterrupt:  # It came between two results.
+        if not found:
+            raise
+    return found
+
+
+def shortfall(problem: Problem, results: list[Result], count: int) -> str | None:
+    """Why `--top` gave fewer answers than it was asked for."""
+    found = sum(result.path is not None for result in results)
+    if not results:
+        return printable(_why_infeasible(problem))
+    if found == count:
+        return None
+    if results[-1].stats.get("stopped") or signals.received():
+        return f"stopped after {found} of the {count} longest; more may exist"
+    return "there is only 1 answer" if found == 1 else f"there are only {found} answers"
+
+
 def exit_code(results: Iterable[Result]) -> Exit:
     """Success is to have a path."""
     return Exit.OK if any(result.path is not None for result in results) else Exit.NO_PATH
+
+
+def kind_of(problem: Problem) -> str:
+    """Such as `simple path` or `closed trail`."""
+    quality = "" if problem.trail else "induced " if problem.induced else "simple "
+    return quality + kind_of_answer(problem.cycle, problem.trail)
 
 
 def explanation(problem: Problem, result: Result) -> str | None:
@@ -53,7 +91,7 @@ def _explanation(problem: Problem, result: Result) -> str | None:
         return "stopped before any path was found; one may still exist"
     if result.status == Status.INFEASIBLE:
         return _why_infeasible(problem)
-    if source is not None and source == target:
+    if source is not None and source == target and not problem.trail:
         return (
             f"source and target are both {source}, so the path is that one vertex; "
             "for the longest round trip, give --cycle and no target"
@@ -62,7 +100,7 @@ def _explanation(problem: Problem, result: Result) -> str | None:
 
 
 def _why_infeasible(problem: Problem) -> str:
-    graph, source, target, cycle, via, avoid = problem
+    graph, source, target, cycle, via, avoid = problem[:6]
     if not graph.names:
         return "the graph has no vertices"
     if source is not None and target is not None:
@@ -71,15 +109,23 @@ def _why_infeasible(problem: Problem) -> str:
             return f"no path: {target} is unreachable from {source}{arcs}"
         if not _reaches(problem, avoided=avoid):
             return f"no path: {target} is unreachable from {source} without an avoided vertex"
-    words = ["no simple cycle exists" if cycle else "no simple path exists"]
+    words = [f"no {kind_of(problem)} exists"]
+    if problem.sources:
+        words.append(f"{'through' if cycle else 'from'} {' or '.join(map(str, problem.sources))}")
     if source is not None:
         words.append(f"through {source}" if cycle else f"from {source}")
     if target is not None:
         words.append(f"to {target}")
+    if problem.targets:
+        words.append("to " + " or ".join(map(str, problem.targets)))
     if via:
         words.append("via " + ", ".join(map(str, via)))
     if avoid:
         words.append("that avoids " + ", ".join(map(str, avoid)))
+    caps = [] if problem.max_edges is None else [f"--max-edges {problem.max_edges}"]
+    caps += [f"--budget {name}={limit}" for name, limit in (problem.budget or {}).items()]
+    if caps:
+        words.append("within " + " and ".join(caps))
     return " ".join(words)
 
 

@@ -4,15 +4,16 @@ import shutil
 import sys
 import warnings
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import PurePath
-from typing import Annotated
+from typing import Annotated, Any
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import format_path, write_atomic
 from lpdp_cp.formats.geography import geography_of
 from lpdp_cp.formats.routes import route_format, route_text
 from lpdp_cp.model.network import Network
-from lpdp_cp.result import Result, show_fields, summary
+from lpdp_cp.result import Result, Status, show_fields, summary
 
 from . import signals
 from .console import can_show, is_terminal, note, show, show_json
@@ -29,8 +30,8 @@ from .options import (
     StartFrom,
     option,
 )
-from .problem import Problem, check_outputs, read_problem, read_start
-from .running import exit_code, explanation, interruptibly
+from .problem import Problem, check_one_standard_input, check_outputs, read_problem, read_start
+from .running import exit_code, explanation, interruptibly, longest, shortfall
 
 _PICTURE_KINDS = ("png", "svg", "pdf")
 _TALLEST_MAZE = 60
@@ -63,7 +64,7 @@ def solve(
         str | None, option(OUTPUT, "--route FILE", "Write the path for a map, as .geojson or .gpx.")
     ] = None,
 ) -> int:
-    """Find the longest simple path or cycle.
+    """Find the longest path, cycle or trail.
 
     An end that is left out is free. After a limit or Ctrl-C you get the best path so far and a
     bound. Exits 0 with a path, 1 without, 2 on bad input and 130 on Ctrl-C.
@@ -83,22 +84,27 @@ def solve(
         raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
     if route is not None:
         route_format(route)
+    for flag, name in ("--output", output), ("--route", route):
+        if question.top is not None and name is not None:
+            raise InputError(f"--top and {flag} cannot be combined: it holds one path; use --json")
     check_outputs(file, {"--output": output, "--plot": plot, "--route": route})
+    check_one_standard_input(file, start_from)
     problem = read_problem(
         file, reading, question, free_ends=free_ends, quiet=quiet, positions=bool(plot or route)
     )
     geography = geography_of(problem.graph) if route else None
-    start = read_start(start_from, file, problem)
+    start = read_start(start_from, problem)
 
     from lpdp_cp import api
 
+    arguments = {**problem.keywords(), **vars(search), "initial_path": start, "backend": backend}
+    if question.top is not None:
+        results = _show_longest(problem, question.top, arguments, json, quiet)
+        if plot:
+            nothing = Result(Status.INFEASIBLE, None, None, None, backend, 0.0)
+            _write_picture(plot, problem, results or [nothing], plot_blocks)
+        return exit_code(results)
     with signals.deferred():
-        arguments = {
-            **problem.keywords(),
-            **vars(search),
-            "initial_path": start,
-            "backend": backend,
-        }
         result = interruptibly(api.solve, lambda stop: stop.result, quiet, **arguments)
         # None of the ways out may fail because another did. They run from last to first.
         with ExitStack() as ways_out:
@@ -121,8 +127,26 @@ def solve(
             if name not in (None, "-") and result.path is None:
                 note(f"there is no path to write, so {name} was left alone")
     if plot:
-        _write_picture(plot, problem, result, plot_blocks)
+        _write_picture(plot, problem, [result], plot_blocks)
     return exit_code([result])
+
+
+def _show_longest(
+    problem: Problem, count: int, arguments: dict[str, Any], json: bool, quiet: bool
+) -> list[Result]:
+    with signals.deferred():
+        results = longest(count, quiet, **arguments)
+        if json:
+            show_json([result.to_dict() for result in results])
+        else:
+            ranked = [
+                {"rank": str(rank), **summary(result, whole_path=True)}
+                for rank, result in enumerate(results, 1)
+            ]
+            show("\n\n".join(map(show_fields, ranked or [{"status": Status.INFEASIBLE.value}])))
+    if not quiet and (why := shortfall(problem, results, count)):
+        note(why)
+    return results
 
 
 def _report(network: Network, result: Result, draw_maze: bool) -> str:
@@ -150,14 +174,19 @@ def _picture_kind(file: str) -> str:
     return PurePath(file).suffix[1:].lower()
 
 
-def _write_picture(file: str, problem: Problem, result: Result, colour_blocks: bool) -> None:
+def _write_picture(file: str, problem: Problem, results: list[Result], colour_blocks: bool) -> None:
     from lpdp_cp.engine.describing import block_numbers
     from lpdp_cp.pictures.drawing import draw, figure_bytes
 
-    blocks = block_numbers(**problem.keywords("via", "avoid")) if colour_blocks else {}
+    graph, blocks = problem.graph, {}
+    if colour_blocks and problem.trail:  # It may leave the part where a simple path must stay.
+        blocks = block_numbers(replace(graph, maze=None))
+    elif colour_blocks:
+        blocks = block_numbers(graph, problem.source, problem.target, cycle=problem.cycle)
     with warnings.catch_warnings():
         # A letter that the font lacks is plain to see in the picture.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        content = figure_bytes(draw(problem.graph, result, blocks, None), _picture_kind(file))
+        axes = draw(graph, results[0], blocks, None, results[1:])
+        content = figure_bytes(axes, _picture_kind(file))
     with signals.deferred():
         write_atomic(file, content)

@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Hashable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from lpdp_cp.errors import InputError
-from lpdp_cp.formats import read_path
+from lpdp_cp.formats.paths import Stored, read_paths
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import printable, show_number
 
 from .console import Exit, show, show_json
 from .options import GraphFile, Json, Question, Quiet, Reading, argument
-from .problem import Problem, read_problem
+from .problem import check_one_standard_input, read_problem
+from .running import kind_of
+
+if TYPE_CHECKING:
+    from lpdp_cp.model.answers import Answer
+    from lpdp_cp.model.query import Query
 
 
 def verify(
@@ -24,69 +29,71 @@ def verify(
     json: Json = False,
     quiet: Quiet = False,
 ) -> int:
-    """Check that a path is a simple path of the graph, and measure it.
+    """Check that a path answers the question, and measure it.
 
-    It must also meet whatever the question's options ask. Exits 0 if it is valid, 1 if not.
+    With --top it checks a list of results. Exits 0 if all is valid, 1 if not.
 
     \b
     Example:
       lpdp-cp verify roads.gr path.txt -s 1 -t 300
     """
-    from lpdp_cp.model.answers import InvalidPath, path_length
+    from lpdp_cp.model.answers import InvalidPath, keyed_edges, verified
+    from lpdp_cp.model.arguments import checked_query, network_for
 
-    if file == path_file == "-":
-        raise InputError("the graph and the path cannot both come from standard input")
+    check_one_standard_input(file, path_file)
     problem = read_problem(file, reading, question, free_ends=True, quiet=quiet)
+    asked = problem.keywords()
+    query = checked_query(network_for(asked.pop("graph"), None, asked), **asked)
+    answers: list[Answer] = []
     path: list[Hashable] = []
-    length = None
+    reason = None
     try:
-        path = _read(path_file, problem.graph)
-        length = path_length(problem.graph, path, cycle=problem.cycle)
-        reason = _unmet(problem, path)
+        for path, keys in _read(path_file, query.network, question.top):
+            edges = None if keys is None else keyed_edges(query, path, keys)
+            answers.append(verified(query, path, edges))
     except InvalidPath as error:
-        reason = str(error)
-        if not problem.cycle and len(path) > 2 and path[0] == path[-1]:
+        reason = f"answer {len(answers) + 1}: {error}" if question.top and path else str(error)
+        if not (problem.cycle or problem.trail) and len(path) > 2 and path[0] == path[-1]:
             reason += "; to check a cycle, give --cycle"
+    if question.top and not reason:
+        reason = _fault_in_list(query, answers)
 
+    lengths, counts = [one.length for one in answers], [len(one.edges) for one in answers]
     if json:
-        length, edges = (None, None) if reason else (length, len(path) - 1)
-        show_json({"valid": not reason, "length": length, "edges": edges, "reason": reason})
+        length, count = (None, None) if reason else (lengths[0], counts[0])
+        verdict = {"valid": not reason, "length": length, "edges": count, "reason": reason}
+        show_json(verdict | ({"lengths": None if reason else lengths} if question.top else {}))
     elif reason:
         show(f"not valid: {printable(reason)}")
     else:
-        kind = "cycle" if problem.cycle else "path"
-        edge_count = "1 edge" if len(path) == 2 else f"{len(path) - 1} edges"
-        show(f"valid: a simple {kind} of length {show_number(length)}, with {edge_count}")
+        kind = f"{'an' if problem.induced else 'a'} {kind_of(problem)}"
+        for length, count in zip(lengths, counts, strict=True):
+            edge_count = "1 edge" if count == 1 else f"{count} edges"
+            show(f"valid: {kind} of length {show_number(length)}, with {edge_count}")
     return Exit.NO_PATH if reason else Exit.OK
 
 
-def _read(path_file: str, network: Network) -> list[Hashable]:
+def _read(path_file: str, network: Network, top: int | None) -> list[Stored]:
     """A file that can be opened but names no vertices of this graph is not a valid path."""
     from lpdp_cp.model.answers import InvalidPath
 
     try:
-        return read_path(path_file, network)
+        stored = read_paths(path_file, network)
     except InputError as error:
         if path_file == "-" or (os.access(path_file, os.R_OK) and not os.path.isdir(path_file)):
             raise InvalidPath(str(error)) from None
         raise
+    if len(stored) > (top or 1):
+        count = len(stored)
+        raise InvalidPath(f"the file holds {count} paths; to check them all, give --top {count}")
+    return stored
 
 
-def _unmet(problem: Problem, path: list[Hashable]) -> str | None:
-    """The first of the question's demands that a simple path does not meet."""
-    required = problem.via
-    if problem.source is not None:
-        if problem.cycle:
-            required += (problem.source,)
-        elif path[0] != problem.source:
-            return f"it starts at {path[0]}, not at {problem.source}"
-    if problem.target is not None and path[-1] != problem.target:
-        return f"it ends at {path[-1]}, not at {problem.target}"
-    visited = set(path)
-    for vertex in required:
-        if vertex not in visited:
-            return f"it does not visit {vertex}"
-    for vertex in problem.avoid:
-        if vertex in visited:
-            return f"it visits {vertex}, which is to be avoided"
+def _fault_in_list(query: "Query", answers: "list[Answer]") -> str | None:
+    from lpdp_cp.model.answers import identity
+
+    ranks: dict[Hashable, int] = {}
+    for rank, answer in enumerate(answers, 1):
+        if (first := ranks.setdefault(identity(query, answer), rank)) != rank:
+            return f"answer {rank} is answer {first} again"
     return None

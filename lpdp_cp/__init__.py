@@ -14,6 +14,7 @@ from .result import Comparison, Progress, Result, Status
 
 if TYPE_CHECKING:
     from .api import compare, longest_path, solve
+    from .engine.listing import longest_paths
     from .formats import read
     from .formats.routes import write_route
     from .plotting import plot
@@ -29,6 +30,7 @@ __all__ = [
     "Status",
     "compare",
     "longest_path",
+    "longest_paths",
     "plot",
     "read",
     "solve",
@@ -39,6 +41,7 @@ __all__ = [
 _HOMES = {
     "compare": "api",
     "longest_path": "api",
+    "longest_paths": "engine.listing",
     "plot": "plotting",
     "read": "formats",
     "solve": "api",

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .engine.asking import initial_solution, pose
-from .engine.options import check_backend, check_for_cluster, checked_budget, checked_settings
+from .engine.options import backends_to_compare, check_for_cluster, checked_budget, checked_settings
 from .engine.pipeline import Solve
-from .engine.portfolio import BACKENDS
-from .engine.warmup import warm_up
+from .engine.watching import compile_kernels, watched
 from .errors import Interrupted, NotProved
-from .model.network import Network, Weight, as_network
-from .model.query import checked_query
+from .model.arguments import checked_query, network_for
+from .model.network import AnyGraph, Weight
 from .result import Comparison, Progress, Result, Status, kind_of_answer
-from .runtime.machine import memory_in_use, parse_size
-from .runtime.supervision import supervise
-
-if TYPE_CHECKING:
-    import networkx as nx
+from .runtime.machine import parse_size
 
 
 def solve(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
@@ -59,7 +53,8 @@ def solve(
     Parameters
     ----------
     graph
-        Any networkx graph. It is not modified.
+        A graph of networkx, igraph or rustworkx, a numpy or scipy adjacency matrix, a pandas edge
+        list, or a list of `(u, v[, weight])`. It is not modified.
     source, target
         The path's ends. An end that is None is free, or is a maze's own mark if it has one.
     weight
@@ -113,6 +108,12 @@ def solve(
     Interrupted
         On Ctrl-C: a `KeyboardInterrupt` whose `result` is the result so far.
 
+    Warns
+    -----
+    UserWarning
+        If no edge has the attribute `weight`, unless that is the default, or if the graph could
+        well mean something else.
+
     Examples
     --------
     >>> import networkx as nx
@@ -120,20 +121,12 @@ def solve(
     >>> result.status == "optimal", result.length
     (True, 14)
     """
-    network = as_network(graph, weight)
+    further: dict[str, Any] = {"trail": trail, "induced": induced, "vertex_weight": vertex_weight}
+    further |= {"sources": sources, "targets": targets, "max_edges": max_edges, "budget": budget}
+    network = network_for(graph, weight, further)
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
-    query = checked_query(
-        network,
-        *(source, target, cycle, via, avoid),
-        trail=trail,
-        induced=induced,
-        vertex_weight=vertex_weight,
-        sources=sources,
-        targets=targets,
-        max_edges=max_edges,
-        budget=budget,
-    )
+    query = checked_query(network, source, target, cycle, via, avoid, **further)
     compile_kernels(on_progress)
     with ExitStack() as stack:
         if any(option is not None for option in (workers, scheduler, client)):
@@ -145,11 +138,11 @@ def solve(
             settings = replace(settings, crew=crew)
         limits, question = checked_budget(time_limit, memory_limit), pose(query)
         initial = None if initial_path is None else initial_solution(question, initial_path)
-        return _watched(Solve(question, settings, limits, initial=initial), on_progress)
+        return watched(Solve(question, settings, limits, initial=initial), on_progress)
 
 
 def longest_path(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     weight: Weight = "weight",
@@ -183,7 +176,7 @@ def longest_path(
 
 
 def compare(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
@@ -202,12 +195,8 @@ def compare(
     >>> {name: result.length for name, result in results.items()}
     {'dfs': 8, 'cpsat': 8}
     """
-    network = as_network(graph, weight)
-    if backends is None:
-        backends = [name for name in BACKENDS if name != "auto"]
-    names = [backends] if isinstance(backends, str) else list(dict.fromkeys(backends))
-    for name in names:
-        check_backend(name)
+    network = network_for(graph, weight, options)
+    names = backends_to_compare(backends)
     options |= {k: list(v) for k, v in options.items() if isinstance(v, Iterator)}
     comparison = Comparison()
     for name in names:
@@ -222,27 +211,3 @@ def compare(
             interrupted.comparison = comparison
             raise interrupted from None
     return comparison
-
-
-def compile_kernels(on_progress: Callable[[Progress], object] | None) -> None:
-    began = time.perf_counter()
-
-    def report() -> None:
-        if on_progress:
-            seconds = time.perf_counter() - began
-            on_progress(Progress("compiling", 0, 0, None, None, seconds, memory_in_use()))
-
-    warm_up(report)
-
-
-def _watched(run: Solve, on_progress: Callable[[Progress], object] | None) -> Result:
-    def report() -> None:
-        if on_progress:
-            on_progress(run.progress())
-
-    try:
-        supervise(run.run, run.budget, report)
-        report()
-        return run.result()
-    except KeyboardInterrupt:
-        raise Interrupted(run.result()) from None

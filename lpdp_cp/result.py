@@ -152,6 +152,8 @@ def summary(result: Result, *, whole_path: bool = False) -> dict[str, str]:
         if not whole_path and len(path) > 2 * _PATH_ENDS_SHOWN + 1:
             path = [*path[:_PATH_ENDS_SHOWN], "...", *path[-_PATH_ENDS_SHOWN:]]
         fields["path"] = " -> ".join(map(printable, path))
+        if result.edges and whole_path:
+            fields["edge keys"] = " ".join(printable(key) for *_, key in result.edges)
     return fields
 
 

@@ -149,8 +149,8 @@ def small_blocks(r, backend, **overrides):
     return Settings(backend, **settings | overrides)
 
 
-def ask(graph, source=None, target=None, cycle=False, via=(), avoid=()):
-    return asking.ask(Network.from_networkx(graph), source, target, cycle, via, avoid)
+def ask(graph, source=None, target=None, cycle=False, via=(), avoid=(), **further):
+    return asking.ask(Network.from_networkx(graph), source, target, cycle, via, avoid, **further)
 
 
 def run(graph, settings, budget=None, only=(), **question):

@@ -6,9 +6,7 @@ from itertools import combinations, pairwise
 
 import networkx as nx
 
-from lpdp_cp.engine.asking import ask
 from lpdp_cp.engine.pipeline import Solve
-from lpdp_cp.model.network import Network
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 
@@ -118,8 +116,8 @@ def expect(graph, result, question):
         assert checked_length(graph, result, question) == optimum
 
 
-def run(graph, settings, question, budget=None):
-    solve = Solve(ask(Network.from_networkx(graph), **question), settings, budget or Budget())
+def run(graph, settings, question):
+    solve = Solve(brute.ask(graph, **question), settings, Budget())
     solve.run()
     return solve.result()
 

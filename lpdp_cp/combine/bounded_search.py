@@ -52,8 +52,8 @@ class BoundedSearch(Strategy):
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        if self.settings.backend == "join":  # There it only settles what gadgets cannot.
-            self.floor, self.backend = _LEAST_FLOOR, None
+        if self.settings.backend == "join":  # There it only settles what tables cannot.
+            self.floor = _LEAST_FLOOR
 
     def work(self, budget: Budget) -> None:
         course, knapsack = self.task.shared(course_of), self.task.shared(knapsack_of)

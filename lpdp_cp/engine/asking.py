@@ -8,9 +8,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.answers import InvalidPath, verified
+from ..model.arguments import checked_query
 from ..model.network import Network
 from ..model.problem import FREE, Problem
-from ..model.query import Query, checked_query, only_one
+from ..model.query import Query, only_one
 from ..model.question import Question
 from ..model.weights import scale
 from ..reductions.pieces import find_pieces
@@ -28,12 +29,8 @@ def pose(query: Query) -> Question:
         from ..questions.posing import transformed
 
         return transformed(query)
-    network, weights, avoided, required = (
-        query.network,
-        query.weights,
-        query.avoided,
-        query.required,
-    )
+    network, weights = query.network, query.weights
+    avoided, required = query.avoided, query.required
     first, last = only_one(query.starts), only_one(query.finishes)
     tails, heads = np.array(network.tails, np.int64), np.array(network.heads, np.int64)
     backwards = first == FREE and last != FREE

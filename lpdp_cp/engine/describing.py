@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 
@@ -12,43 +12,43 @@ from ..blocks.hierarchy import Hierarchy
 from ..blocks.planning import plan
 from ..combine.rounds import suits_tables
 from ..joins.rows import MOST_PORTS
-from ..model.network import Network, as_network
+from ..model.arguments import network_for
+from ..model.network import AnyGraph, as_network
+from ..model.problem import Problem
 from ..model.strategy import Settings
+from ..reductions.reduction import Reduction
 from ..runtime.budget import Budget
 from .asking import ask
 from .options import checked_settings
-from .pieces import Piece, acyclic_shortcut, reduced_pieces
-
-if TYPE_CHECKING:
-    import networkx as nx
+from .pieces import acyclic_shortcut, reduced_pieces
 
 _COLOURED_BLOCKS = 12
 
 
 def describe(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
-    cycle: bool = False,
-    via: Iterable[Hashable] = (),
-    avoid: Iterable[Hashable] = (),
     partition: str | None = None,
     seed: int = 0,
+    **asked: Any,
 ) -> dict[str, Any]:
     """What `lpdp-cp info` prints. The cut and the backend are those of the heaviest piece."""
-    network = as_network(graph, "weight")
+    network = network_for(graph, "weight", asked)
     settings = checked_settings("auto", partition, None, None, seed)
-    question = ask(network, source, target, cycle, via, avoid)
+    question = ask(network, source, target, **asked)
     problem, pieces = question.problem, list(reduced_pieces(question))
     pieces = [piece for piece in pieces if not piece.reduction.is_empty]
     widest, backend = None, "join"
     if len(problem.tails) and (shortcut := acyclic_shortcut(problem)[0]):
         backend = shortcut
     elif pieces:
-        widest = _hierarchy(pieces[0], settings).widest
-        if widest > MOST_PORTS or not suits_tables(pieces[0].reduction.problem):
-            backend = "branch-and-cut"
+        for_tables, backend = _for_tables(pieces[0].reduction.problem), "branch-and-cut"
+        if for_tables:
+            widest = _hierarchy(for_tables, settings).widest
+            if widest <= MOST_PORTS and suits_tables(for_tables):
+                backend = "join"
     return {
         "vertices": len(network.names),
         "edges": len(network.tails),
@@ -61,7 +61,7 @@ def describe(
 
 
 def block_numbers(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
@@ -73,7 +73,7 @@ def block_numbers(
     piece = next(reduced_pieces(question), None)
     if piece is None or piece.reduction.is_empty:
         return {}
-    hierarchy, reduced = _hierarchy(piece, Settings()), piece.reduction
+    hierarchy, reduced = _hierarchy(piece.reduction.problem, Settings()), piece.reduction
     blocks = [hierarchy.root]
     while len(blocks) < min(_COLOURED_BLOCKS, reduced.problem.size):
         blocks.sort(key=hierarchy.sizes.__getitem__)
@@ -88,5 +88,17 @@ def block_numbers(
     return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0).tolist()}
 
 
-def _hierarchy(piece: Piece, settings: Settings) -> Hierarchy:
-    return plan(piece.reduction.problem, settings.partition, PRICED, settings.seed, Budget())
+def _for_tables(problem: Problem) -> Problem | None:
+    """The problem on which tables could make the proof. Under caps or chords there is none."""
+    if problem.rules is None:
+        return problem
+    from .ruled import twin_problem
+
+    if problem.rules.caps or (twin := twin_problem(problem)) is None:
+        return None
+    reduction = Reduction(twin)
+    return None if reduction.is_empty else reduction.problem
+
+
+def _hierarchy(problem: Problem, settings: Settings) -> Hierarchy:
+    return plan(problem, settings.partition, PRICED, settings.seed, Budget())

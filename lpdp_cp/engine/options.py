@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from ..blocks.partition import RECIPES
@@ -49,6 +49,16 @@ def checked_budget(time_limit: Any, memory_limit: Any) -> Budget:
 def check_backend(backend: Any) -> None:
     """Refuse a backend that does not exist."""
     _check_choice("backend", backend, BACKENDS)
+
+
+def backends_to_compare(backends: Iterable[str] | None) -> list[str]:
+    """Each of them once. By default, all but `auto`."""
+    if backends is None:
+        return [name for name in BACKENDS if name != "auto"]
+    names = [backends] if isinstance(backends, str) else list(dict.fromkeys(backends))
+    for name in names:
+        check_backend(name)
+    return names
 
 
 def check_for_cluster(query: Query) -> None:

@@ -11,6 +11,7 @@ from ..model.verify import edges_along, in_order
 from ..reductions.acyclic import solve_acyclic
 from ..reductions.pieces import heaviest_edges
 from ..reductions.reduction import Reduction
+from ..reductions.ruled import RuledReduction
 from ..runtime.compiled import Ints
 
 
@@ -32,9 +33,9 @@ class Piece:
         problem, left = self.reduction.problem, self.vertices[self.reduction.vertices]
         if not len(solution):
             return None
-        if problem.rules:
+        if isinstance(self.reduction, RuledReduction):
             own = np.flatnonzero(np.isin(self.edges, solution))
-            return self.reduction.shrunk(own) if len(own) == len(solution) else None  # type: ignore[attr-defined]
+            return self.reduction.shrunk(own) if len(own) == len(solution) else None
         path = in_order(question.problem, solution)[0]
         path = np.searchsorted(left, path[np.isin(path, left)])
         if problem.cycle and len(path) and path[0] != path[-1]:
@@ -53,15 +54,8 @@ def reduced_pieces(question: Question) -> Iterator[Piece]:
     for i, later in zip(order.tolist(), [*bounds[order[1:]].tolist(), NO_SOLUTION], strict=False):
         own = edges[starts[i] : stops[i]]
         if found := problem.only(own).compacted():
-            yield Piece(_reduced(found[0]), own, found[1], later)
-
-
-def _reduced(problem: Problem) -> Reduction:
-    if problem.rules is None:
-        return Reduction(problem)
-    from ..reductions.ruled import RuledReduction
-
-    return RuledReduction(problem)
+            reduction = RuledReduction(found[0]) if problem.rules else Reduction(found[0])
+            yield Piece(reduction, own, found[1], later)
 
 
 def _quick_bounds(problem: Problem, starts: Ints) -> Ints:

@@ -100,11 +100,14 @@ class Solve:
         upper_bound = None if bound == NO_SOLUTION else question.length(bound, length)
         account, scheduler = self._account
         account, backend = account.including(scheduler) if scheduler else account, self.backend
-        if backend_for(self.settings) == "auto":
+        # Under rules `join` may fall back on the search, and must not take the credit.
+        asked = backend_for(self.settings)
+        if asked == "auto" or (asked == "join" and question.problem.rules):
             backend = account.prover or backend
         stats = account.stats(question) | {"seconds": dict(self.budget.stage_seconds)}
         stats |= self.settings.crew.stats
-        proved, reason = bound == best, self.gave_up or self.budget.stop_reason
+        proved = bound == best or question.are_one_float(best, bound)
+        reason = self.gave_up or self.budget.stop_reason
         if question.scaled.rounded:
             stats["resolution"] = question.in_user_units(1, length)
             if length is not None:
@@ -142,6 +145,8 @@ class Solve:
         question, wanted = self.question, self.settings.gap
         if best <= question.ledger.floor:
             return False
+        if question.are_one_float(best, bound):
+            return True
         if question.scaled.rounded:
             best -= question.most_rounding
             if question.in_floats and self.budget.seconds > _SECONDS_FOR_THE_LAST_BITS:

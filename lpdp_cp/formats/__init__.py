@@ -24,6 +24,7 @@ from .graphml import read_graphml
 from .market import read_market
 from .matrices import read_matrix
 from .mazes import read_map, read_maze
+from .measures import account_for_question
 from .metis import read_metis
 from .names import find_vertex
 from .nodelink import read_node_link
@@ -149,17 +150,21 @@ def load(
     positions: bool = False,
     ends: Sequence[str | int] | str | None = None,
     wall: str | None = None,
+    vertex_weight: str | None = None,
+    budgets: Sequence[str] = (),
 ) -> Network:
-    """As `read`, but into the solver's own form, which needs no networkx."""
+    """As `read`, but into the solver's own form, which needs no networkx.
+
+    `vertex_weight` and `budgets` name the attributes that the question will use.
+    """
     if format is not None and format.lower() not in _READERS:
         raise InputError(f"there is no format {quote(format)}; choose from {', '.join(FORMATS)}")
     if unweighted and weight is not None:
         raise InputError("--weight and --unweighted contradict each other; pass only one")
     if wall == "":
         raise InputError("--wall takes the characters that are wall, as in --wall 1")
-    options = Options(
-        directed, weight, unweighted, _two_ends(ends), wall, format.lower() if format else None
-    )
+    format = format.lower() if format else None
+    options = Options(directed, weight, unweighted, _two_ends(ends), wall, format, vertex_weight)
     with _collector_paused():
         document = open_document(path, encoding, preview=partial(_parse, options=options))
         document, network = _parse(document, options)
@@ -171,8 +176,9 @@ def load(
         network = replace(network, positions=places)
     if positions:  # A route follows it.
         account.unused = [one for one in account.unused if not one.lower().endswith("'geometry'")]
-    read_as = account.line(document.name, network)
-    return replace(network, read_as=read_as, warnings=tuple(account.warnings))
+    account_for_question(document, vertex_weight, budgets)
+    read_as, weighted = account.line(document.name, network), account.weighted and not unweighted
+    return replace(network, read_as=read_as, warnings=tuple(account.warnings), weighted=weighted)
 
 
 def _two_ends(ends: Sequence[str | int] | str | None) -> tuple[str, str] | None:

@@ -16,6 +16,7 @@ class Account:
     taken: list[str] = field(default_factory=list)  # such as "weights from column 'km'"
     unused: list[str] = field(default_factory=list)  # the likeliest to be missed come first
     warnings: list[str] = field(default_factory=list)
+    weighted: bool = True  # whether any edge has a weight
 
     def line(self, file: str, network: Network) -> str:
         direction = "directed" if network.directed else "undirected"

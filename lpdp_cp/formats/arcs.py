@@ -10,10 +10,11 @@ from ..model.network import Network
 from .numerals import Number
 
 
-def pair_arcs(arcs: Network) -> tuple[Network, list[int]]:
+def pair_arcs(arcs: Network, loops_too: bool = False) -> tuple[Network, list[int]]:
     """The undirected graph of these arcs, and the places of those that have no equal reverse.
 
-    An arc and an equal reverse become one edge, and every other arc an edge of its own.
+    An arc and an equal reverse become one edge, and every other arc an edge of its own. With
+    `loops_too`, so do two equal loops, which is how a two-way street back to its start is stored.
     """
     tails, heads = np.array(arcs.tails, np.int64), np.array(arcs.heads, np.int64)
     ends = np.minimum(tails, heads) * len(arcs.names) + np.maximum(tails, heads)
@@ -28,7 +29,13 @@ def pair_arcs(arcs: Network) -> tuple[Network, list[int]]:
     up = np.bincount(group[rising], minlength=len(order))[group]
     down = np.bincount(group[~rising], minlength=len(order))[group]
     one_way = ((up == 0) | (down == 0)) & (tails != heads)
-    kept = np.flatnonzero(rising == (up >= down))
+    is_kept = rising == (up >= down)
+    if loops_too:
+        loops = order[(tails == heads)[order]]
+        is_kept[loops] = (
+            np.arange(len(loops)) - np.searchsorted(group[loops], group[loops])
+        ) % 2 == 0
+    kept = np.flatnonzero(is_kept)
     rows = kept.tolist()
     edges = replace(
         arcs,
@@ -69,7 +76,7 @@ def orient(edges: Network, two_way: Sequence[bool], directed: bool | None) -> Ne
     if all(two_way) and not directed:
         return edges if directed is None else replace(edges, directed=False)
     if directed is False:
-        return pair_arcs(add_reverses(edges, two_way))[0]
+        return pair_arcs(add_reverses(edges, two_way), not any(two_way))[0]
     return add_reverses(edges, two_way)
 
 

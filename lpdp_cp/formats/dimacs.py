@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,10 +33,16 @@ def read_dimacs(document: Document, options: Options) -> Network:
     tails, heads, weights = _clean_body(document, header) or _any_body(document, header, options)
     if options.unweighted:
         weights = [1] * len(tails)
-    if header.letter == "e" and re.search(r"\n[ \t]*n\s", document.text):
-        document.account.unused.append("vertex weights")
+    attributes = {}
+    if header.letter == "e":
+        document.account.weighted = bool(re.search(r"\n[ \t]*[eE](?:[ \t]+\S+){3}", document.text))
+        if re.search(r"\n[ \t]*n\s", document.text):
+            document.account.unused.append("vertex weights 'weight'")
+            attributes = _vertex_weights(document, header, options)
     names = list(range(1, header.vertices + 1))
-    network = Network(names, tails, heads, weights, bool(options.directed))
+    network = Network(
+        names, tails, heads, weights, bool(options.directed), vertex_attributes=attributes
+    )
     if options.directed or header.letter == "e":
         return network
     edges, one_way = pair_arcs(network)
@@ -126,6 +132,23 @@ def _any_body(document: Document, header: Header, options: Options) -> Columns:
             f"{header.line} announces; it is truncated, or the header is wrong",
         )
     return tails, heads, weights
+
+
+def _vertex_weights(document: Document, header: Header, options: Options) -> dict[str, list[Any]]:
+    """The lines `n VERTEX WEIGHT`. A faulty one is an error only if the question needs them."""
+    weights: list[Number | None] = [None] * header.vertices
+    for line, text in enumerate(document.lines(), 1):
+        if (words := text.split())[:1] != ["n"]:
+            continue
+        try:
+            _, name, weight = words
+            weights[vertex_number(document, line, name, header.vertices) - 1] = parse_weight(weight)
+        except ValueError:
+            if options.vertex_weight is None:
+                return {}
+            problem = f"expected 'n VERTEX WEIGHT', found {quote(text.strip())}"
+            raise document.error(line, problem) from None
+    return {"weight": weights}
 
 
 def vertex_number(document: Document, line: int, text: str, vertices: int) -> int:

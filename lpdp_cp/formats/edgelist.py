@@ -75,7 +75,9 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
     if direction:
         document.account.taken.append(f"direction from {called('column', titles[direction[0]])}")
         return orient(edges, direction[1], options.directed)
-    return edges if options.directed is not None else _as_declared(document, sheet, comments, edges)
+    if options.directed is False:
+        return pair_arcs(edges)[0]
+    return edges if options.directed else _as_declared(document, sheet, comments, edges)
 
 
 def _attributes(

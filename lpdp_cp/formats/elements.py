@@ -52,7 +52,8 @@ def build_network(
     account_for_weights(document, columns, chosen, options, "attribute")
     _account_for_vertices(document, _columns(vertices))
     if chosen is not None and (lacking := len(edges) - len(columns[chosen])):
-        document.account.taken.append(f"1 for the {counted(lacking, 'edge', 'edges')} without it")
+        count = counted(lacking, "edge", "edges")
+        document.account.taken.append(f"{options.default_weight} for the {count} without it")
 
     tails, heads = [], []
     weights: list[Number] = []
@@ -65,7 +66,7 @@ def build_network(
             ) from None
         tails.append(tail)
         heads.append(head)
-        text = "1" if chosen is None else edge.data.get(chosen, "1")
+        text = "1" if chosen is None else edge.data.get(chosen, str(options.default_weight))
         try:
             weights.append(parse_weight(text))
         except ValueError as reason:

@@ -123,9 +123,11 @@ def account_for_weights(
 ) -> None:
     """Say which column gave the weights, and which gave nothing."""
     account = document.account
-    account.taken.append(
-        "every edge weighs 1" if chosen is None else f"weights from {called(noun, chosen)}"
-    )
+    account.weighted = chosen is not None
+    if chosen is None:
+        account.taken.append(f"every edge weighs {options.default_weight}")
+    else:
+        account.taken.append(f"weights from {called(noun, chosen)}")
     numbers, others = [], []
     for name, cells in columns.items():
         sample = _sample(cells)
@@ -148,6 +150,18 @@ def account_for_weights(
     account.unused += numbers + others
     if chosen is not None and options.weight is None:
         _doubt(document, columns, chosen, noun)
+
+
+def account_for_question(
+    document: Document, vertex_weight: str | None, budgets: Sequence[str]
+) -> None:
+    """What the question takes is not unused."""
+    account = document.account
+    used = [called(noun, name) for name in budgets for noun in ("column", "attribute")]
+    if vertex_weight is not None:
+        used += [f"vertex {noun} {quote(vertex_weight)}" for noun in ("weights", "attribute")]
+        account.taken.append(f"vertex weights from {quote(vertex_weight)}")
+    account.unused = [one for one in account.unused if one.partition(" (")[0] not in used]
 
 
 def _doubt(

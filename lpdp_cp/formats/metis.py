@@ -1,15 +1,17 @@
 """METIS graphs: a header, then one line of neighbours for each vertex."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.attributes import Converted
 from ..model.network import Network
 from .arcs import add_reverses, pair_arcs
 from .dimacs import Columns, vertex_number
 from .document import Document, quote
-from .numerals import Number, bad_weight, parse_count, parse_weight
+from .numerals import Number, as_values, bad_weight, parse_count, parse_weight
 from .options import Options
 
 Row = tuple[int, str]  # a line's number and text
@@ -21,13 +23,17 @@ class Header(NamedTuple):
     edges: int
     skipped: int  # the vertex's size and weights, which start its line
     weighted: bool
+    sized: bool
 
 
 def read_metis(document: Document, options: Options) -> Network:
     options.refuse_weight_name(document, "a METIS file")
     header = read_header(document)
-    if header.skipped:
-        document.account.unused.append("vertex weights or sizes")
+    document.account.weighted = header.weighted
+    if header.skipped > header.sized:
+        document.account.unused.append("vertex weights 'weight'")
+    if header.sized:
+        document.account.unused.append("vertex sizes")
     rows = _vertex_rows(document, header)
     tails, heads, weights = _clean_body(rows, header) or _any_body(document, rows, header, options)
     if options.unweighted:
@@ -46,6 +52,9 @@ def read_metis(document: Document, options: Options) -> Network:
             header.line,
             f"the header announces {header.edges} edges, but the file holds {len(edges.tails)}",
         )
+    if header.skipped > header.sized:
+        cells = [text.split(None, 2)[header.sized] for _, text in rows]
+        edges = replace(edges, vertex_attributes=Converted({"weight": cells}, as_values))
     return add_reverses(edges) if options.directed else edges
 
 
@@ -63,7 +72,7 @@ def read_header(document: Document) -> Header:
     if not re.fullmatch("[01]{1,3}", str(fmt)):
         raise document.error(line, f"FMT is up to three digits, each 0 or 1, not {quote(words[2])}")
     has_size, has_weights, weighted = (digit == "1" for digit in f"{fmt:03}")
-    return Header(line, vertices, edges, has_size + has_weights * (ncon or 1), weighted)
+    return Header(line, vertices, edges, has_size + has_weights * (ncon or 1), weighted, has_size)
 
 
 def _vertex_rows(document: Document, header: Header) -> list[Row]:

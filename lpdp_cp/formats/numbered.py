@@ -15,6 +15,7 @@ class NumberedEdges:
         self.tails: list[int] = []
         self.heads: list[int] = []
         self.weights: list[Number] = []
+        self.weighted = False
 
     def __len__(self) -> int:
         return len(self.tails)
@@ -37,6 +38,7 @@ class NumberedEdges:
             self.weights.append(1)
         else:
             self.weights.append(self.weight(line, tail, head, weight))
+            self.weighted = True
 
     def add_entry(self, line: int, row: int, column: int, text: str) -> None:
         """An entry of a full matrix, in which 0 is no edge."""
@@ -45,4 +47,5 @@ class NumberedEdges:
 
     def network(self, names: Sequence[Hashable] | None = None) -> Network:
         names = names or list(range(1, self.vertices + 1))
+        self.document.account.weighted = self.weighted
         return Network(names, self.tails, self.heads, self.weights)

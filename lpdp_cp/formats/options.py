@@ -12,6 +12,12 @@ class Options(NamedTuple):
     ends: tuple[str, str] | None = None
     wall: str | None = None
     format: str | None = None
+    vertex_weight: str | None = None  # The attribute that the question takes for them.
+
+    @property
+    def default_weight(self) -> int:
+        """Of an edge that has none."""
+        return 1 if self.vertex_weight is None else 0
 
     @property
     def plain(self) -> bool:

@@ -30,7 +30,7 @@ def step_choices(network: Network, result: Result) -> list[list[int]]:
             if not network.directed and u != v:
                 between[v, u].append(edge)
     choices = [between[step] for step in steps]
-    if named := getattr(result, "edges", None):
+    if named := result.edges:
         keys = network.edge_keys()
         choices = [
             [edge for edge in parallels if keys[edge] == key]

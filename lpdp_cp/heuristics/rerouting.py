@@ -10,7 +10,7 @@ from ..relaxations.degrees import Guide
 from ..runtime.budget import Budget
 from ..runtime.compiled import Floats, Ints
 from .legs import by_shortest_legs
-from .routes import DICE, Route, anneal
+from .routes import BEST_SIZE, DICE, RECORD, Route, anneal
 from .topping_up import cap_on_length, near_the_limit
 from .walks import course_of
 
@@ -90,11 +90,11 @@ class Rerouting(Strategy):
             scores = course.problem.weights + stage * prices
             for batch in budget.checking(range(moves, 0, -_MOST_MOVES)):
                 route.load(walk, vertices, edges, course.limits)
-                route.count[1:3] = 0, board.found[0]
+                route.counts[BEST_SIZE], route.counts[RECORD] = 0, board.found[0]
                 dice = random.random((min(batch, _MOST_MOVES), DICE))
                 noise = heat * (0.1 + stage) * random.gumbel(size=len(dice) + 1)
                 anneal(walk, route, scores, dice, noise, 0, 0)
-                self._offer(route.best[: route.count[1]])
+                self._offer(route.best[: route.counts[BEST_SIZE]])
                 if board.closed:
                     return
                 vertices, edges = route.now()

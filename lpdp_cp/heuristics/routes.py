@@ -14,20 +14,21 @@ from .walks import LENGTH, Walk, aim, fits, mark, may_enter, may_finish, take, v
 DICE = 6  # Random numbers for each move.
 _LONGEST_STRETCH, _MOST_DEPTH = 24.0, 64
 _AT_THE_END = 0.1  # The share of a path's moves that replace its last edges.
+SIZE, BEST_SIZE, RECORD, _STAMP = range(4)  # A route's counts.
 _SEEN, _HOPS, _QUEUE = range(3)
 _VERTEX, _TRIED, _EDGE, _NEW_VERTEX, _NEW_EDGE = range(5)
 
 
 class Route(NamedTuple):
-    """The first `count[0]` of `edges` and one more of `vertices`, and room for the searches.
+    """The first `SIZE` of `edges` and one more of `vertices`, and room for the searches.
 
-    The `best` edges that it has had number `count[1]`, and are `count[2]` long.
+    The `best` edges that it has had number `BEST_SIZE`, and their length is the `RECORD`.
     """
 
     vertices: Ints
     edges: Ints
     best: Ints
-    count: Ints
+    counts: Ints
     ball: Ints  # By vertex.
     stack: Ints
     sums: Floats  # By depth: the score so far.
@@ -41,12 +42,12 @@ class Route(NamedTuple):
 
     def now(self) -> tuple[Ints, Ints]:
         """Its vertices and its edges."""
-        return self.vertices[: self.count[0] + 1].copy(), self.edges[: self.count[0]].copy()
+        return self.vertices[: self.counts[SIZE] + 1].copy(), self.edges[: self.counts[SIZE]].copy()
 
     def load(self, walk: Walk, vertices: Ints, edges: Ints, limits: Ints) -> None:
         """Begin from a solution."""
         self.vertices[: len(vertices)], self.edges[: len(edges)] = vertices, edges
-        self.count[0] = len(edges)
+        self.counts[SIZE] = len(edges)
         mark(walk, vertices[:-1] if walk.shortest_cycle else vertices, edges, limits)
 
 
@@ -64,18 +65,18 @@ def _hold(walk: Walk, route: Route, first: int, last: int, sign: int) -> None:
 def _spread(walk: Walk, route: Route, goal: int, reach: int) -> bool:
     """Mark the free vertices near the goal with their hops to it. False if it is a hub."""
     graph, ball, done, found = walk.backward, route.ball, 0, 1
-    route.count[3] += 1
+    route.counts[_STAMP] += 1
     if graph.starts[goal + 1] - graph.starts[goal] > reach:
         return False
-    ball[0, _QUEUE], ball[goal, _SEEN], ball[goal, _HOPS] = goal, route.count[3], 0
+    ball[0, _QUEUE], ball[goal, _SEEN], ball[goal, _HOPS] = goal, route.counts[_STAMP], 0
     while done < found and reach > 0:
         v, done = ball[done, _QUEUE], done + 1
         reach -= graph.starts[v + 1] - graph.starts[v]
         for slot in range(graph.starts[v], graph.starts[v + 1]):
             u = graph.neighbours[slot]
             is_free = not (walk.used[graph.edges[slot]] or (walk.once[u] and walk.visits[u]))
-            if is_free and ball[u, _SEEN] != route.count[3] and walk.near[u] <= 2:
-                ball[u, _SEEN], ball[u, _HOPS] = route.count[3], ball[v, _HOPS] + 1
+            if is_free and ball[u, _SEEN] != route.counts[_STAMP] and walk.near[u] <= 2:
+                ball[u, _SEEN], ball[u, _HOPS] = route.counts[_STAMP], ball[v, _HOPS] + 1
                 ball[found, _QUEUE], found = u, found + 1
     return True
 
@@ -83,7 +84,7 @@ def _spread(walk: Walk, route: Route, goal: int, reach: int) -> bool:
 @subkernel
 def _splice(route: Route, first: int, last: int, size: int) -> None:
     """Replace a stretch by the new one on the stack."""
-    shift, count = size - (last - first), route.count[0]
+    shift, count = size - (last - first), route.counts[SIZE]
     for step in range(count - last if shift else 0):
         i = count - 1 - step if shift > 0 else last + step
         route.edges[i + shift], route.vertices[i + 1 + shift] = (
@@ -93,7 +94,7 @@ def _splice(route: Route, first: int, last: int, size: int) -> None:
     for i in range(size):
         route.edges[first + i] = route.stack[i, _NEW_EDGE]
         route.vertices[first + i + 1] = route.stack[i, _NEW_VERTEX]
-    route.count[0] = count + shift
+    route.counts[SIZE] = count + shift
 
 
 @kernel
@@ -106,7 +107,7 @@ def anneal(
     """
     graph, stack, sums, draws = walk.onward, route.stack, route.sums, 0
     for move in range(len(dice)):
-        end = route.count[0] - tail
+        end = route.counts[SIZE] - tail
         span = int(_LONGEST_STRETCH ** dice[move, 0])
         first = head + int(dice[move, 1] * (end - head))
         if dice[move, 2] < _AT_THE_END and not walk.shortest_cycle:
@@ -115,7 +116,7 @@ def anneal(
             span -= 1
         last = min(first + span, end)
         start, goal = route.vertices[first], route.vertices[last]
-        rest, top, size = route.count[0] - (last - first), noise[draws % len(noise)], -1
+        rest, top, size = route.counts[SIZE] - (last - first), noise[draws % len(noise)], -1
         for i in range(first, last):
             top += scores[route.edges[i]]
         _hold(walk, route, first, last, -1)
@@ -143,8 +144,8 @@ def anneal(
             if u == goal and may_finish(walk, edge, rest + depth):
                 draws += 1
                 value = sums[depth] + scores[edge] + noise[draws % len(noise)]
-                if walk.totals[LENGTH] + walk.weights[edge] > route.count[2]:
-                    route.count[2], top = walk.totals[LENGTH] + walk.weights[edge], -np.inf
+                if walk.totals[LENGTH] + walk.weights[edge] > route.counts[RECORD]:
+                    route.counts[RECORD], top = walk.totals[LENGTH] + walk.weights[edge], -np.inf
                     value = np.inf
                 if value > top:
                     top, size = value, depth + 1
@@ -153,7 +154,11 @@ def anneal(
                         stack[i, _NEW_VERTEX] = stack[i + 1, _VERTEX]
             hops = 1
             if is_guided:
-                hops = route.ball[u, _HOPS] if route.ball[u, _SEEN] == route.count[3] else deepest
+                hops = (
+                    route.ball[u, _HOPS]
+                    if route.ball[u, _SEEN] == route.counts[_STAMP]
+                    else deepest
+                )
             is_near = depth + hops < deepest and fits(walk, edge)
             if is_near and may_enter(walk, v, edge, u, goal, rest + depth):
                 take(walk, edge, 1)
@@ -168,6 +173,6 @@ def anneal(
             last = first + size
         _hold(walk, route, first, last, 1)
         if top == np.inf:
-            route.count[1] = route.count[0]
-            for i in range(route.count[0]):
+            route.counts[BEST_SIZE] = route.counts[SIZE]
+            for i in range(route.counts[SIZE]):
                 route.best[i] = route.edges[i]

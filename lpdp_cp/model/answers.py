@@ -7,8 +7,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..runtime.compiled import Flags
+from .arguments import checked_query
 from .network import Network
-from .query import Query, checked_query, only_one
+from .parallels import best_edges, has_parallels, step_choices
+from .query import Query, only_one
 from .weights import edge_name, exact, exact_total, total
 
 _ENDS_SHOWN = 5
@@ -46,6 +48,19 @@ def verified(query: Query, path: Sequence[Hashable], edges: Sequence[int] | None
     return Answer(list(path), total(weights_along(query, vertices, edges)), list(edges))
 
 
+def keyed_edges(query: Query, path: Sequence[Hashable], keys: Sequence[Hashable]) -> list[int]:
+    """The edges that a result names by their keys."""
+    if len(keys) != len(path) - 1:
+        raise InvalidPath(f"it has {len(path) - 1} steps, but names {len(keys)} edges")
+    known, choices = query.network.edge_keys(), step_choices(query.network, _vertices(query, path))
+    edges = []
+    for (u, v), key, (parallels, _) in zip(pairwise(path), keys, choices, strict=True):
+        if not (named := [edge for edge in parallels if known[edge] == key]):
+            raise InvalidPath(f"there is no edge from {u} to {v} with the key {key!r}")
+        edges.append(named[0])
+    return edges
+
+
 def path_length(network: Network, path: Sequence[Hashable], cycle: bool = False) -> Any:
     """The length of a simple path or cycle, wherever its ends lie."""
     anywhere = None if cycle or not network.maze else network.names
@@ -59,14 +74,29 @@ def exact_length(query: Query, answer: Answer) -> Fraction:
     return exact_total(weights_along(query, vertices, answer.edges))
 
 
+def identity(query: Query, answer: Answer) -> Hashable:
+    """What an answer shares with just its rotations and, without directions, its reversals."""
+    vertices = [query.network.index[name] for name in answer.path]
+    edges = answer.edges if query.tells_parallels_apart else [0] * len(answer.edges)
+    ways = [(vertices, edges)]
+    if not query.network.directed:
+        ways.append((vertices[::-1], edges[::-1]))
+    if query.cycle:
+        least = min(vertices)
+        ways = [
+            (around[i:-1] + around[: i + 1], steps[i:] + steps[:i])
+            for around, steps in ways
+            for i, v in enumerate(around[:-1])
+            if v == least
+        ]
+    return tuple(map(tuple, min(ways)))
+
+
 def named_steps(query: Query, answer: Answer) -> list[tuple[Hashable, Hashable, Hashable]] | None:
     """Each step as `(u, v, key)`, where the vertices alone may not tell which edge it took."""
-    if not query.tells_parallels_apart:
+    if not (query.tells_parallels_apart and has_parallels(query.network)):
         return None
-    from .parallels import edge_keys
-
-    if (keys := edge_keys(query.network)) is None:
-        return None
+    keys = query.network.edge_keys()
     return [(*step, keys[e]) for step, e in zip(pairwise(answer.path), answer.edges, strict=True)]
 
 
@@ -101,8 +131,6 @@ def _vertices(query: Query, path: Sequence[Hashable]) -> list[int]:
 
 
 def _best_edges(query: Query, vertices: list[int]) -> list[int]:
-    from .parallels import best_edges, step_choices
-
     names, choices = query.network.names, step_choices(query.network, vertices)
     for (u, v), (parallels, times) in zip(pairwise(vertices), choices, strict=True):
         if not parallels:

@@ -17,7 +17,7 @@ _KINDS = (
 )
 
 
-def converted(graph: Any, weight: Weight, default: int) -> Network:
+def converted(graph: Any, weight: Weight, default: int, apart: bool) -> Network:
     """Any graph that `solve` takes. An edge that lacks the attribute `weight` weighs `default`."""
     classes = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(graph).__mro__}
     payloads = None
@@ -32,7 +32,7 @@ def converted(graph: Any, weight: Weight, default: int) -> Network:
     elif classes & {("rustworkx", "PyGraph"), ("rustworkx", "PyDiGraph")}:
         network, payloads = _from_rustworkx(graph, ("rustworkx", "PyDiGraph") in classes)
     elif hasattr(graph, "adjacency"):
-        return Network.from_networkx(graph, weight, default)
+        return Network.from_networkx(graph, weight, default, apart)
     else:
         _check_rows(graph)
         network = from_rows(graph)

@@ -55,6 +55,7 @@ class Network:
     # What the caller's graph calls each edge, and the reference system of its coordinates.
     keys: Sequence[Hashable] | None = field(default=None, compare=False, repr=False)
     crs: str | None = field(default=None, compare=False)
+    weighted: bool = field(default=True, compare=False)  # False if a file gave no edge a weight.
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -81,8 +82,13 @@ class Network:
         return ranks
 
     @classmethod
-    def from_networkx(cls, graph: nx.Graph, weight: Weight = "weight", default: int = 1) -> Network:
-        """Read `weight` as networkx does: a function that returns None hides the edge."""
+    def from_networkx(
+        cls, graph: nx.Graph, weight: Weight = "weight", default: int = 1, apart: bool = False
+    ) -> Network:
+        """Read `weight` as networkx does: a function that returns None hides the edge.
+
+        A function speaks for all parallel edges at once, unless they are to be kept `apart`.
+        """
         names = list(graph)
         index = dict(zip(names, range(len(names)), strict=True))
         directed, multi = graph.is_directed(), graph.is_multigraph()
@@ -95,9 +101,9 @@ class Network:
                     continue
                 for key, record in data.items() if multi else [(0, data)]:
                     if callable(weight):
-                        w = weight(u, v, data)
+                        w = weight(u, v, {key: record} if multi and apart else data)
                         if w is None:
-                            break
+                            continue
                     else:
                         w = default if weight is None else record.get(weight, default)
                     tails.append(tail)
@@ -105,7 +111,7 @@ class Network:
                     weights.append(w)
                     records.append(record)
                     keys.append(key)
-                    if callable(weight):  # It speaks for all parallel edges at once.
+                    if callable(weight) and not apart:
                         break
         maze = None
         if "maze_rows" in graph.graph:
@@ -121,6 +127,7 @@ class Network:
             vertex_attributes=Records([data for _, data in graph.nodes(data=True)]),
             keys=keys if multi else None,
             crs=str(graph.graph["crs"]) if "crs" in graph.graph else None,
+            weighted=weight != "weight" or graph.graph.get("weighted") is not False,
         )
 
     def to_networkx(self) -> nx.Graph:
@@ -149,10 +156,12 @@ class Network:
             graph.graph["read_as"] = self.read_as
         if self.crs:
             graph.graph["crs"] = self.crs
+        if not self.weighted:
+            graph.graph["weighted"] = False
         return graph
 
 
-def as_network(graph: AnyGraph, weight: Weight, default: int = 1) -> Network:
+def as_network(graph: AnyGraph, weight: Weight, default: int = 1, apart: bool = False) -> Network:
     """Whichever kind of graph a caller gave. An edge without a weight weighs `default`."""
     from .graphs import converted
 
@@ -160,7 +169,7 @@ def as_network(graph: AnyGraph, weight: Weight, default: int = 1) -> Network:
         return graph
     if not callable(weight) and not isinstance(weight, Hashable):
         raise InputError(f"weight takes a name, a function or None, not {type(weight).__name__}")
-    network = converted(graph, weight, default)
+    network = converted(graph, weight, default, apart)
     is_named = weight not in (None, "weight") and not callable(weight)
     if is_named and len(network.tails) and weight not in network.edge_attributes:
         names = ", ".join(map(repr, list(network.edge_attributes)[:_NAMES_SHOWN]))

@@ -1,7 +1,7 @@
 """Which of several parallel edges a step takes, where only the vertices are given."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations, islice, pairwise
 from operator import add, le
@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from .network import Network
 from .query import Query
-from .weights import exact
+from .weights import exact, exact_total
 
 # The edges that a step could take, and how many steps choose among them.
 Choice = tuple[tuple[int, ...], int]
@@ -48,7 +48,7 @@ def best_edges(query: Query, choices: list[Choice]) -> list[int]:
 
 
 def _sum(values: Sequence[Any], edges: Sequence[int]) -> Fraction:
-    return sum((exact(values[edge]) for edge in edges), Fraction())
+    return exact_total([values[edge] for edge in edges])
 
 
 def _within_budgets(
@@ -82,11 +82,7 @@ def _within_budgets(
     return dict(zip(open_groups, max(allowed)[1], strict=True)) if allowed else None
 
 
-def edge_keys(network: Network) -> Sequence[Hashable] | None:
-    """What tells each edge from its parallels, as networkx would. None if nothing has to."""
-    seen, ranks = Counter[tuple[int, int]](), []
-    for u, v in zip(network.tails, network.heads, strict=True):
-        pair = (u, v) if network.directed or u < v else (v, u)
-        ranks.append(seen[pair])
-        seen[pair] += 1
-    return ranks if any(ranks) else None
+def has_parallels(network: Network) -> bool:
+    """Whether two vertices may not tell which edge is meant."""
+    pairs = zip(network.tails, network.heads, strict=True)
+    return len(set(pairs if network.directed else map(frozenset, pairs))) < len(network.tails)

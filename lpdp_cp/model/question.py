@@ -78,7 +78,7 @@ class Question:
         query, names = self.query, self.network.names
         if not len(solution):
             assert self.lone is not None
-            path, steps = [self.lone], []
+            path, steps = [self.lone], list[int]()
         else:
             path, steps = self._in_the_network(solution)
         is_unsure = self.scaled.rounded and not query.tells_parallels_apart  # Of tied parallels.
@@ -106,11 +106,23 @@ class Question:
 
     def length(self, length: int, like: Any) -> Any:
         """A solution's length, or a bound on it, as an answer's."""
-        return self.in_user_units((length - self.ledger.offset) // self.ledger.factor, like)
+        return self.in_user_units(self._undone(length), like)
+
+    def are_one_float(self, length: int, bound: int) -> bool:
+        """Whether a length has met a budget for it so nearly that both come back as one float."""
+        if not self.query.allowances or self.scaled.rounded or length <= self.ledger.floor:
+            return False
+        low, high = (self.scaled.value(self._undone(value)) for value in (length, bound))
+        if not 0 <= high - low < abs(low) / 2**50 or abs(high) > sys.float_info.max:
+            return False
+        return set(map(type, self.weights)) == {float} and float(low) == float(high)
 
     def in_user_units(self, length: int, like: Any) -> Any:
         """A sum of scaled weights."""
         return in_type_of(self.scaled.value(length), like)
+
+    def _undone(self, length: int) -> int:
+        return (length - self.ledger.offset) // self.ledger.factor
 
     def _in_the_network(self, solution: Ints) -> tuple[list[int], list[int]]:
         through = self.query.through if self.problem.cycle else None

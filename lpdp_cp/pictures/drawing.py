@@ -1,7 +1,8 @@
 """The matplotlib side of `plot`. It stays clear of pyplot, which is global state."""
 
 import io
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from ..model.network import Maze, Network
-from ..result import Result, Status, printable, show_number
+from ..result import Result, Status, kind_of_answer, printable, show_number
 from .places import places
 
 _WALL, _FLOOR, _EDGE, _VERTEX = "#39414f", "#ffffff", "#bcc3ce", "#8b95a5"
 _PATH, _START, _END = "#d9381e", "#009e73", "#0072b2"
+_DETOUR = "#e69f00"
 _INK = "#16191f"
 _MOST_LABELLED = 50
 _MOST_ARROWS = 400
@@ -45,8 +47,14 @@ def figure_bytes(ax: Axes, kind: str) -> bytes:
     return content.getvalue()
 
 
-def draw(network: Network, result: Result, blocks: Mapping[Hashable, int], ax: Axes | None) -> Axes:
-    """Draw the graph, its blocks if there are any, and the path on top."""
+def draw(
+    network: Network,
+    result: Result,
+    blocks: Mapping[Hashable, int],
+    ax: Axes | None,
+    others: Sequence[Result] = (),
+) -> Axes:
+    """Draw the graph, its blocks if there are any, the `others`' paths, and the path on top."""
     if ax is None:
         figure = Figure(figsize=(8, 8), dpi=150, layout="constrained")
         FigureCanvasAgg(figure)
@@ -63,10 +71,16 @@ def draw(network: Network, result: Result, blocks: Mapping[Hashable, int], ax: A
         room = side / np.sqrt(len(points) + 1)
         _draw_graph(ax, network, points, block, room)
         width = np.clip((0.07 if blocks else 0.16) * room, 0.9, 3.5)
+    steps = {step for other in others for step in pairwise(other.path or ())}
+    if steps:
+        lines = [points[[network.index[u], network.index[v]]] for u, v in steps]
+        style: dict[str, Any] = {"colors": _DETOUR, "linewidths": 0.7 * width, "capstyle": "round"}
+        ax.add_collection(LineCollection(lines, zorder=2.5, gid="others", **style))
     if path := result.path:
         on_path = points[[network.index[name] for name in path]]
         _draw_path(ax, path, on_path, float(width), _INK if blocks else _PATH)
-    ax.set_title(_title(result), **_AS_TYPED)
+    more = f"\nIn orange: the rest of the top {len(others) + 1}" if steps else ""
+    ax.set_title(_title(result) + more, **_AS_TYPED)
     ax.set_axis_off()
     return ax
 
@@ -168,7 +182,8 @@ def _label(name: Hashable) -> str:
 def _title(result: Result) -> str:
     if not result.path:
         return "No such path exists" if result.status == Status.INFEASIBLE else "No path was found"
-    kind = "cycle" if len(result.path) > 1 and result.path[0] == result.path[-1] else "path"
+    is_closed = len(result.path) > 1 and result.path[0] == result.path[-1]
+    kind = kind_of_answer(is_closed, len(set(result.path)) < len(result.path) - is_closed)
     length = show_number(result.length)
     if result.status == Status.OPTIMAL:
         return f"Longest {kind}: length {length}"

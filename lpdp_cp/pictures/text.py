@@ -14,9 +14,10 @@ _STROKES = {
     _DOWN | _LEFT: "╮",
     _UP | _RIGHT: "╰",
     _UP | _LEFT: "╯",
+    _UP | _DOWN | _LEFT | _RIGHT: "┼",
 }
 _WALL = "░"
-_TO_ASCII = str.maketrans(_WALL + "│─╭╮╰╯", "#|-++++")
+_TO_ASCII = str.maketrans(_WALL + "│─╭╮╰╯┼", "#|-+++++")
 
 
 def cell_of(name: Hashable) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 The answers of a *branch* share their beginning. What follows it answers a smaller query.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -126,7 +126,8 @@ class Branches:
             if len(edges) == 1 and not query.trail:
                 query = replace(query, joined=(first, last))
                 if not query.network.directed:  # Two parallel edges are no cycle.
-                    query = replace(query, banned=query.banned | self._parallel_to(edges[0]))
+                    banned = self._parallel_to(edges[0]) | ~query.open_edges
+                    query = replace(query, banned=banned)
         if query.vertex_weights is not None:
             weights = zip(query.vertex_weights, visited, strict=True)
             query = replace(query, vertex_weights=[0 if seen else w for w, seen in weights])
@@ -159,21 +160,3 @@ class Branches:
 
     def _or_anywhere(self, marks: Flags | None) -> Flags:
         return np.ones_like(self.query.avoided) if marks is None else marks
-
-
-def identity(query: Query, answer: Answer) -> Hashable:
-    """What an answer shares with just its rotations and, without directions, its reversals."""
-    vertices = [query.network.index[name] for name in answer.path]
-    edges = answer.edges if query.tells_parallels_apart else [0] * len(answer.edges)
-    ways = [(vertices, edges)]
-    if not query.network.directed:
-        ways.append((vertices[::-1], edges[::-1]))
-    if query.cycle:
-        least = min(vertices)
-        ways = [
-            (around[i:-1] + around[: i + 1], steps[i:] + steps[:i])
-            for around, steps in ways
-            for i, v in enumerate(around[:-1])
-            if v == least
-        ]
-    return tuple(map(tuple, min(ways)))

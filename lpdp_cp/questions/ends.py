@@ -18,7 +18,8 @@ from ..model.weights import MOST
 from ..runtime.compiled import Ints
 from .draft import BARRED, Draft
 
-FEW_CHOICES = 8
+# A premium slows the prices down far more than a gain does, so it waits for more choices.
+FEW_CHOICES, FEW_IF_BARRING = 8, 64
 _FIRST, _LAST = _SIDES = range(2)
 
 
@@ -40,11 +41,12 @@ def with_ends(draft: Draft) -> tuple[Draft, tuple[Ints, Ints]]:
     premium = int(np.abs(problem.weights).sum()) + 2 * sum(int(g.max()) for g in gains) + 1
     fits = (premium + 1) * (4 * sum(map(len, choices)) + 2) < MOST
     for side in _SIDES:
+        few = FEW_IF_BARRING if barring[side] else FEW_CHOICES
         if len(choices[side]) == 1 and not problem.is_trail:
             ends[side] = int(choices[side][0])
         elif not (barring[side] or gains[side].any()):
             continue
-        elif problem.rules or len(choices[side]) <= FEW_CHOICES or (barring[side] and not fits):
+        elif problem.rules or len(choices[side]) <= few or (barring[side] and not fits):
             draft, ends[side] = _with_hub(draft, side, choices[side], gains[side], links)
         else:
             pending.append(side)
@@ -83,7 +85,7 @@ def _with_pendants(
     if paid:
         ledger = ledger._replace(floor=paid + int(np.minimum(problem.weights, 0).sum()) - 1)
     draft = replace(draft, ledger=ledger).shifted(paid)
-    are_alike = len(sides) == 2 and np.array_equal(*choices) and np.array_equal(*gains)
+    are_alike = len(sides) == 2 and all(np.array_equal(a, b) for a, b in (choices, gains))
     if problem.free_ends == 2 and not are_alike and not draft.directed:
         arcs, old = problem.as_arcs()  # Only a direction can tell the two ends apart.
         draft = replace(draft, problem=arcs, origins=draft.origins[old], directed=True)

@@ -1,8 +1,8 @@
 import json
 import re
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import igraph as ig
@@ -120,7 +120,7 @@ def test_a_length_that_no_attribute_explains_needs_the_weights_name(two_streets)
 def test_a_trail_takes_the_edges_that_it_names(two_streets):
     two_streets.add_edge("b", "b", "loop", geometry=wkt(B, C, [8.2, 49.1], B))
     steps = [("a", "b", "north"), ("b", "b", "loop"), ("b", "a", "south")]
-    trail = SimpleNamespace(**vars(found("abba")) | {"edges": steps})
+    trail = replace(found("abba"), edges=steps)
     assert line(two_streets, trail) == [A, NORTH, B, C, [8.2, 49.1], B, SOUTH, A]
     steps[0] = ("a", "b", "east")
     with pytest.raises(lpdp_cp.InputError, match="no such edge from a to b"):

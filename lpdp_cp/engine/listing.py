@@ -5,27 +5,24 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .api import compile_kernels
-from .engine.asking import initial_solution, pose
-from .engine.options import checked_budget, checked_settings
-from .engine.pipeline import Solve
-from .engine.ranking import Ranking
-from .errors import InputError, Interrupted
-from .model.network import Network, Weight, as_network
-from .model.query import checked_query
-from .result import Progress, Result
-from .runtime.budget import Budget
-
-if TYPE_CHECKING:
-    import networkx as nx
+from ..errors import InputError, Interrupted
+from ..model.arguments import checked_query, network_for
+from ..model.network import AnyGraph, Weight
+from ..result import Progress, Result
+from ..runtime.budget import Budget
+from .asking import initial_solution, pose
+from .options import checked_budget, checked_settings
+from .pipeline import Solve
+from .ranking import Ranking
+from .watching import compile_kernels
 
 _REPORT_EVERY = 0.1
 
 
 def longest_paths(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     weight: Weight = "weight",
@@ -57,7 +54,7 @@ def longest_paths(
     for name in "workers", "scheduler", "client":
         if question.pop(name, None) is not None:
             raise InputError(f"the K longest and a cluster cannot be combined: drop {name}")
-    network = as_network(graph, weight)
+    network = network_for(graph, weight, question)
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     limits = checked_budget(time_limit, memory_limit)
     query = checked_query(network, source, target, **question)
