@@ -54,6 +54,7 @@ def read_problem(
         positions=positions,
         vertex_weight=question.vertex_weight,
         budgets=list(budget),
+        trail=question.trail,
         **vars(reading),
     )
 

@@ -62,7 +62,7 @@ def backends_to_compare(backends: Iterable[str] | None) -> list[str]:
 
 
 def check_for_cluster(query: Query) -> None:
-    """Refuse side constraints, which a cluster's slices do not carry."""
+    """Refuse side constraints, whose strategies all run on the caller's machine."""
     names = ["max_edges" if one.name is None else "budget" for one in query.allowances]
     names += [name for name in ("trail", "induced") if getattr(query, name)]
     if query.through is not None and only_one(query.through) == FREE:

@@ -44,14 +44,18 @@ _GADGET_EDGES_PER_EDGE, _FEW_GADGET_EDGES = 4, 500
 
 
 def enlist(scheduler: Scheduler, usual: Mapping[str, type[Strategy]]) -> Callable[[], None]:
-    """Give a scheduler all that can work on its task. Gives what to call between turns."""
+    """Give a scheduler all that can work on its task. Gives what to call between turns.
+
+    If `usual` names strategies that take rules, the scheduler has those already, and gets no more.
+    """
     task, board = scheduler.task, scheduler.task.board
     with scheduler.budget.timing("reduce"):
         board.limit(task.shared(knapsack_of).bound)
         relaxed = None if board.closed else twin_problem(board.problem)
         twin = relaxed and _Twin(board, relaxed)
-    names = RULED_BACKENDS[backend_for(task.settings)]
-    scheduler.add(task, {name: RULED_STRATEGIES[name] for name in names})
+    if not any(kind.takes for kind in usual.values()):
+        names = RULED_BACKENDS[backend_for(task.settings)]
+        scheduler.add(task, {name: RULED_STRATEGIES[name] for name in names})
     if not twin:
         return lambda: None
     if board.problem.is_trail:

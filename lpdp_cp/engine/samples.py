@@ -12,6 +12,7 @@ from ..runtime.threads import is_raised_soon
 from .asking import ask
 from .pipeline import Solve
 from .portfolio import STRATEGIES
+from .ruled import RULED_STRATEGIES
 
 _SIDE = 7
 _SAMPLES = [  # Whether the graph is directed, and the strategies.
@@ -36,6 +37,9 @@ def solve_samples(between: Callable[[], None]) -> None:
     ring = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4)]
     _solve(ring, False, None, None, ["dfs"], between)
     _solve(ring[1:], True, None, None, ["dfs"], between)
+    corner = [(u, v) for u, v in edges if v < 3 * _SIDE]
+    for name in "rerouting", "search":
+        _solve(corner, False, None, None, [name], between, max_edges=_SIDE)
 
 
 def _solve(
@@ -45,12 +49,13 @@ def _solve(
     target: int | None,
     names: list[str],
     between: Callable[[], None],
+    max_edges: int | None = None,
 ) -> None:
     tails, heads = zip(*edges, strict=True)
     weights = [1 + (u + v) ** 2 % 11 for u, v in edges]
     network = Network(range(max(tails + heads) + 1), tails, heads, weights, directed)
-    question, budget = ask(network, source, target, False, (), ()), Budget()
-    strategies = {name: STRATEGIES[name] for name in names}
+    question, budget = ask(network, source, target, max_edges=max_edges), Budget()
+    strategies = {name: (STRATEGIES | RULED_STRATEGIES)[name] for name in names}
     solve = Solve(question, Settings(threads=2, first_pairs=50, region_rows=1), budget, strategies)
     supervise(solve.run, budget, between)
     solve.result()

@@ -70,11 +70,9 @@ class Scheduler:
         """Also run those of these strategies that can work on this task, or on another."""
         rules = task.board.problem.rules
         for name, kind in strategies.items():
-            if (rules and not rules.kinds <= kind.takes) or not (
-                kind.proves or task.settings.heuristics
-            ):
-                continue
-            if (strategy := kind(task)).applies():
+            suits = rules.kinds <= kind.takes if rules else not kind.takes
+            is_wanted = kind.proves or task.settings.heuristics
+            if suits and is_wanted and (strategy := kind(task)).applies():
                 self.runners.append(Runner(name, strategy, self.budget, self._paused))
 
     @property

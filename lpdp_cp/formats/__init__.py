@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..model.network import Network
 from .account import Account
 from .detect import ZIPPED, guess_format, unzipped_name
+from .arcs import lists_both_ways
 from .dimacs import read_coordinates, read_dimacs
 from .document import Document, File, open_document, quote
 from .edgelist import read_edge_list
@@ -152,10 +153,12 @@ def load(
     wall: str | None = None,
     vertex_weight: str | None = None,
     budgets: Sequence[str] = (),
+    trail: bool = False,
 ) -> Network:
     """As `read`, but into the solver's own form, which needs no networkx.
 
-    `vertex_weight` and `budgets` name the attributes that the question will use.
+    `vertex_weight` and `budgets` name the attributes that the question will use. A `trail`
+    is the one question to which it matters whether an edge is listed twice.
     """
     if format is not None and format.lower() not in _READERS:
         raise InputError(f"there is no format {quote(format)}; choose from {', '.join(FORMATS)}")
@@ -177,6 +180,12 @@ def load(
     if positions:  # A route follows it.
         account.unused = [one for one in account.unused if not one.lower().endswith("'geometry'")]
     account_for_question(document, vertex_weight, budgets)
+    if trail and account.format in (*_EDGE_LISTS, "dimacs") and lists_both_ways(network):
+        document.warn(
+            None,
+            "every edge is listed both ways, so a trail may take it twice; "
+            "--undirected makes one street of each pair, and --directed two arcs",
+        )
     read_as, weighted = account.line(document.name, network), account.weighted and not unweighted
     return replace(network, read_as=read_as, warnings=tuple(account.warnings), weighted=weighted)
 

@@ -48,6 +48,12 @@ def pair_arcs(arcs: Network, loops_too: bool = False) -> tuple[Network, list[int
     return edges, np.flatnonzero(one_way).tolist()
 
 
+def lists_both_ways(edges: Network) -> bool:
+    """Whether each of an undirected graph's edges is there again, with its ends exchanged."""
+    has_pairs = any(u != v for u, v in zip(edges.tails, edges.heads, strict=True))
+    return has_pairs and not edges.directed and not pair_arcs(edges)[1]
+
+
 def _comparable(weights: Sequence[Number]) -> np.ndarray:
     """Machine integers that are equal exactly where the weights are."""
     array = np.array(weights)

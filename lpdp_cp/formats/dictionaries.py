@@ -37,7 +37,7 @@ def read_with_dictionaries(document: Document, options: Options) -> Network:
             raise document.error(line, problem)
         found = _ATTRIBUTE.findall(text, start.start())
         data = {name: value.strip("'\"") for name, value in found}
-        edges.append(Element(line, ends, data, two_way=not options.directed))
+        edges.append(Element(line, ends, data, two_way=options.directed is None))
         for name in ends:
             if name not in vertices:
                 vertices[name] = Element(line, (name,), {})

@@ -43,9 +43,9 @@ def read_dimacs(document: Document, options: Options) -> Network:
     network = Network(
         names, tails, heads, weights, bool(options.directed), vertex_attributes=attributes
     )
-    if options.directed or header.letter == "e":
+    if options.directed or (header.letter == "e" and options.directed is None):
         return network
-    edges, one_way = pair_arcs(network)
+    edges, one_way = pair_arcs(network, loops_too=True)
     if one_way and options.directed is None:
         first = one_way[0]
         arcs = re.finditer(r"(?mi)^[^\S\n]*a\s", document.text)

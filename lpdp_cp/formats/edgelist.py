@@ -76,7 +76,7 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
         document.account.taken.append(f"direction from {called('column', titles[direction[0]])}")
         return orient(edges, direction[1], options.directed)
     if options.directed is False:
-        return pair_arcs(edges)[0]
+        return pair_arcs(edges, loops_too=True)[0]
     return edges if options.directed else _as_declared(document, sheet, comments, edges)
 
 
@@ -171,7 +171,7 @@ def _as_declared(document: Document, sheet: Sheet, comments: Comments, edges: Ne
         return edges
     if comments.may_be_symmetric and not pair_arcs(edges)[1]:
         document.account.taken.append("every edge is listed both ways")
-        return edges
+        return pair_arcs(edges, loops_too=True)[0]
     document.account.taken.append("direction from the comment")
     return replace(edges, directed=True)
 

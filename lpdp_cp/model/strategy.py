@@ -58,7 +58,7 @@ class Strategy:
     floor: float = 1.0  # Its share of the time while it gains nothing.
     threaded: bool = False  # Whether it can keep `budget.team`, or the crew, busy.
     delay: ClassVar[float] = 0.0  # Seconds that the others get first: about its cost to start.
-    takes: ClassVar[frozenset[str]] = frozenset()  # The kinds of `Rules` that it can work under.
+    takes: ClassVar[frozenset[str]] = frozenset()  # The kinds of `Rules` that it is for, if any.
 
     def __init__(self, task: Task) -> None:
         self.task, self.settings = task, task.settings

@@ -5,7 +5,7 @@ import sys
 _COUNT_SIGNATURES = """
 import gc, json, numba
 from lpdp_cp.engine.samples import solve_samples
-from tests import brute
+from tests import brute, enumeration
 
 def signatures():
     kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
@@ -17,6 +17,9 @@ sampled = signatures()
 for seed in range(160):
     r, graph, question = brute.case(seed, directed=seed % 3 == 0)
     brute.run(graph, brute.small_blocks(r, ["auto", "dfs", "join", "cpsat"][seed % 4]), **question)
+for seed in range(120):
+    r, graph, question = enumeration.case(seed, enumeration.KINDS[seed % 6])
+    enumeration.run(graph, brute.small_blocks(r, "auto"), question)
 grid = brute.holey_grid(r, 12, 12, "small")
 for graph in grid, brute.with_one_way_streets(grid, r):
     brute.run(graph, brute.Settings(delays=False))

@@ -44,12 +44,12 @@ def main(arguments=None):
 
 
 def _show(fault, seed, folder):
-    file = folder / f"{seed}.csv"
+    file = folder / f"{seed}.json"
     folder.mkdir(parents=True, exist_ok=True)
-    file.write_text(fault.case.as_csv())
+    file.write_text(fault.case.as_json())
     if fault.__cause__:
         traceback.print_exception(fault.__cause__)
-    print(f"{file}:\n{fault.case.as_csv()}\nseed {seed}: {fault}\n  {fault.command(file)}")
+    print(f"{file}:\n{fault.case.as_json()}\nseed {seed}: {fault}\n  {fault.command(file)}")
     print(f'  make soak ARGS="--seed {seed} --problems 1"')
 
 

@@ -1,7 +1,9 @@
 """Random questions on graphs of 30 to 300 vertices."""
 
+import json
 import math
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import networkx as nx
 
@@ -15,6 +17,7 @@ class Case:
     edges: list
     directed: bool
     question: dict = field(default_factory=dict)
+    minutes: list = field(default_factory=list)  # By edge, for a budget.
 
     @property
     def vertices(self):
@@ -22,16 +25,24 @@ class Case:
 
     def graph(self):
         graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
-        graph.add_weighted_edges_from(self.edges)
+        for (u, v, weight), minutes in zip_longest(self.edges, self.minutes, fillvalue=0):
+            graph.add_edge(u, v, weight=weight, minutes=minutes)
         return graph
 
-    def as_csv(self):
-        return "from,to,weight\n" + "".join(f"{u},{v},{w!r}\n" for u, v, w in self.edges)
+    def as_json(self):
+        graph = self.graph()
+        nx.set_node_attributes(graph, self.question.get("vertex_weight", {}), "prize")
+        return json.dumps(nx.node_link_data(graph, edges="edges"))
 
     def flags(self):
-        words = ["--directed" if self.directed else "--undirected"]
-        for name, value in self.question.items():
-            if value is True:
+        words = []
+        for key, value in self.question.items():
+            name = {"sources": "any-source", "targets": "any-target"}.get(key, key.replace("_", "-"))
+            if key == "vertex_weight":
+                words.append(f"--{name} prize")
+            elif key == "budget":
+                words += [f"--{name} {spent}={limit}" for spent, limit in value.items()]
+            elif value is True:
                 words.append(f"--{name}")
             elif isinstance(value, list):
                 words += [f"--{name} {v}" for v in value]

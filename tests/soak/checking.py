@@ -5,7 +5,9 @@ import random
 from dataclasses import dataclass, replace
 
 from lpdp_cp.engine.portfolio import BACKENDS
+from lpdp_cp.engine.ruled import RULED_STRATEGIES
 
+from . import questions
 from .cases import random_case
 from .changes import CHANGES
 from .runs import NO_PATH, Countdown, random_settings, random_strategies, watched
@@ -29,13 +31,18 @@ class Tally:
 
 
 def cross_check(seed, tally, seconds=0.25):
-    """`seconds` only keeps a hard case from holding up the rest: any stop must be truthful."""
-    r = random.Random(seed)
-    case = random_case(r)
+    """`seconds` only keeps a hard case from holding up the rest: any stop must be truthful.
+
+    An odd seed asks one of the further questions.
+    """
+    r, further = random.Random(seed), seed % 2
+    case = questions.further_case(r) if further else random_case(r)
     runs = []  # Each with the factor by which its optimum exceeds the case's.
 
     def solve(case, factor, settings, checks=math.inf, floor=None):
         names = random_strategies(r, settings) if runs else BACKENDS["auto"]
+        if runs and questions.has_rules(case) and settings.backend == "auto":
+            names = names + [name for name in RULED_STRATEGIES if r.random() < 0.5]
         try:
             run = watched(case, settings, names, Countdown(checks, seconds), floor)
         except Exception as error:
@@ -51,7 +58,8 @@ def cross_check(seed, tally, seconds=0.25):
     if first.length != NO_PATH:
         # With the floor just below a known path, pruning has no room to spare.
         solve(case, 1, random_settings(r, heuristics=False), floor=first.scaled_length - 1)
-    changed = [found for change in CHANGES if (found := change(r, case))]
+    changes = questions.CHANGES if further else CHANGES
+    changed = [found for change in changes if (found := change(r, case))]
     changed = r.sample(changed, min(len(changed), _CHANGES_PER_CASE))
     for other, factor in changed:
         checks = r.choice([math.inf, math.inf, int(2 ** r.uniform(0, 9))])

@@ -3,17 +3,17 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 from unittest.mock import patch
 
 from lpdp_cp.engine.pipeline import Solve
 from lpdp_cp.engine.portfolio import BACKENDS, STRATEGIES
+from lpdp_cp.engine.ruled import RULED_STRATEGIES
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.strategy import Settings
 from lpdp_cp.model.weights import exact
 from lpdp_cp.runtime.budget import Budget
 from lpdp_cp.runtime.supervision import supervise
-from tests import brute
+from tests import brute, enumeration
 
 from .cases import Case
 
@@ -81,7 +81,7 @@ def random_strategies(r, settings):
 def watched(case, settings, names, budget, floor=None):
     """Solve. With a `floor`, in the solver's units, only longer paths are looked for."""
     graph = case.graph()
-    strategies = {name: STRATEGIES[name] for name in names}
+    strategies = {name: (STRATEGIES | RULED_STRATEGIES)[name] for name in names}
     solve, bounds = Solve(brute.ask(graph, **case.question), settings, budget, strategies), []
     if floor is not None and floor > solve._best[0]:
         solve._best = (floor, None)
@@ -95,7 +95,7 @@ def watched(case, settings, names, budget, floor=None):
         supervise(solve.run, budget, lambda: None)
     result, length = solve.result(), NO_PATH
     if result.path is not None:
-        length = _verified_length(graph, result, case.question)
+        length = enumeration.checked_length(graph, result, case.question)
     bounds = [NO_PATH if bound is None else exact(bound) for bound in [*bounds, result.upper_bound]]
     if result.upper_bound == result.length and isinstance(result.length, float):
         bounds[-1] = length  # Both are the float nearest to that.
@@ -103,10 +103,3 @@ def watched(case, settings, names, budget, floor=None):
     if result.status == "optimal":
         assert result.gap <= (1e-9 if "resolution" in result.stats else 0)
     return Run(case, settings, length, min(bounds), proved, solve._standing()[0])
-
-
-def _verified_length(graph, result, question):
-    length = sum(exact(brute.step_weight(graph, u, v)) for u, v in pairwise(result.path))
-    assert result.length == (float(length) if isinstance(result.length, float) else length)
-    brute.check_shape(graph, result.path, **question)
-    return length
