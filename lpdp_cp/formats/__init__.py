@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..model.network import Network
 from .account import Account
-from .detect import ZIPPED, guess_format, unzipped_name
 from .arcs import lists_both_ways
+from .detect import ZIPPED, guess_format, unzipped_name
 from .dimacs import read_coordinates, read_dimacs
 from .document import Document, File, open_document, quote
 from .edgelist import read_edge_list

@@ -37,7 +37,9 @@ class Case:
     def flags(self):
         words = []
         for key, value in self.question.items():
-            name = {"sources": "any-source", "targets": "any-target"}.get(key, key.replace("_", "-"))
+            name = {"sources": "any-source", "targets": "any-target"}.get(
+                key, key.replace("_", "-")
+            )
             if key == "vertex_weight":
                 words.append(f"--{name} prize")
             elif key == "budget":

@@ -42,7 +42,9 @@ def turned_round(r, case):
     question = {swapped.get(key, key): value for key, value in case.question.items()}
     order = r.sample(range(len(case.edges)), len(case.edges))
     edges = [(v, u, w) for u, v, w in map(case.edges.__getitem__, order)]
-    return replace(case, edges=edges, minutes=[case.minutes[i] for i in order], question=question), 1
+    return replace(
+        case, edges=edges, minutes=[case.minutes[i] for i in order], question=question
+    ), 1
 
 
 def edges_as_minutes(r, case):
