@@ -1,7 +1,10 @@
 """Turn arcs into undirected edges, and back."""
 
-from collections.abc import Sequence
+import math
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,12 +12,15 @@ from ..model.attributes import picked
 from ..model.network import Network
 from .numerals import Number
 
+_NOISE = 1e-12  # The share by which two sums of the same floats may differ.
+
 
 def pair_arcs(arcs: Network, loops_too: bool = False) -> tuple[Network, list[int]]:
     """The undirected graph of these arcs, and the places of those that have no equal reverse.
 
     An arc and an equal reverse become one edge, and every other arc an edge of its own. With
     `loops_too`, so do two equal loops, which is how a two-way street back to its start is stored.
+    Where floats are equal but for noise, the heavier stands for both.
     """
     tails, heads = np.array(arcs.tails, np.int64), np.array(arcs.heads, np.int64)
     ends = np.minimum(tails, heads) * len(arcs.names) + np.maximum(tails, heads)
@@ -35,6 +41,8 @@ def pair_arcs(arcs: Network, loops_too: bool = False) -> tuple[Network, list[int
         is_kept[loops] = (
             np.arange(len(loops)) - np.searchsorted(group[loops], group[loops])
         ) % 2 == 0
+    is_single = (up + down == 1) & ((tails != heads) | loops_too)
+    is_kept[list(_lighter_twins(arcs, ends, np.flatnonzero(is_single)))] = False
     kept = np.flatnonzero(is_kept)
     rows = kept.tolist()
     edges = replace(
@@ -46,6 +54,26 @@ def pair_arcs(arcs: Network, loops_too: bool = False) -> tuple[Network, list[int
         edge_attributes=picked(arcs.edge_attributes, rows),
     )
     return edges, np.flatnonzero(one_way).tolist()
+
+
+def _lighter_twins(arcs: Network, ends: np.ndarray, singles: np.ndarray) -> Iterator[int]:
+    """OSMnx adds up a street's stretches from either end, so its two lengths differ by a hair."""
+    _, pairs, counts = np.unique(ends[singles], return_inverse=True, return_counts=True)
+    singles, weights = singles[counts[pairs] > 1].tolist(), arcs.weights
+    if not any(isinstance(weights[arc], float) for arc in singles):
+        return
+    rows = sorted(zip(ends[singles].tolist(), (weights[a] for a in singles), singles, strict=True))
+    paired = None
+    for (_, lighter, arc), (_, heavier, other) in pairwise(rows):
+        if (
+            arc != paired
+            and (arcs.tails[arc], arcs.heads[arc]) == (arcs.heads[other], arcs.tails[other])
+            and float in (type(lighter), type(heavier))
+            and max(-lighter, heavier) <= sys.float_info.max
+            and math.isclose(lighter, heavier, rel_tol=_NOISE)
+        ):
+            paired = other
+            yield arc
 
 
 def lists_both_ways(edges: Network) -> bool:

@@ -132,6 +132,24 @@ def test_undirected_makes_one_street_of_two_opposite_rows_or_two_equal_loops(cli
 
 
 @pytest.mark.parametrize(
+    ("rows", "length"),
+    [
+        ("A,B,202.672 B,A,202.67200000000003", 202.67200000000003),
+        ("A,B,202 B,A,201.99999999999997", 202),
+        ("A,A,0.30000000000000004 A,A,0.3", 0.30000000000000004),
+        ("A,B,202.672 B,A,202.673", 405.345),
+        ("A,B,0.5 A,B,0.5000000000000001", 1.0),
+        ("A,B,10000000000000 B,A,10000000000001 C,D,0.5 D,C,0.25", 20000000000001),
+    ],
+)
+def test_a_street_whose_two_lengths_differ_by_noise_is_one_street(cli, rows, length):
+    Path("town.csv").write_text("\n".join(["from,to,weight", *rows.split()]))
+    assert cli("solve town.csv --trail --undirected --json").json["length"] == pytest.approx(
+        length, rel=2e-16, abs=0
+    )
+
+
+@pytest.mark.parametrize(
     ("name", "text", "length"),
     [
         ("it.col", "p edge 3 2\nn 1 5\nn 3 7\ne 1 2\ne 2 3\n", 12),
