@@ -6,7 +6,7 @@ import warnings
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Annotated, Any
+from typing import Annotated
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import format_path, write_atomic
@@ -31,7 +31,7 @@ from .options import (
     option,
 )
 from .problem import Problem, check_one_standard_input, check_outputs, read_problem, read_start
-from .running import exit_code, explanation, interruptibly, longest, shortfall
+from .running import exit_code, explanation, interruptibly, kind_of, longest, shortfall
 
 _PICTURE_KINDS = ("png", "svg", "pdf")
 _TALLEST_MAZE = 60
@@ -84,9 +84,8 @@ def solve(
         raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
     if route is not None:
         route_format(route)
-    for flag, name in ("--output", output), ("--route", route):
-        if question.top is not None and name is not None:
-            raise InputError(f"--top and {flag} cannot be combined: it holds one path; use --json")
+    if question.top is not None and output is not None:
+        raise InputError("--top and --output cannot be combined: it holds one path; use --json")
     check_outputs(file, {"--output": output, "--plot": plot, "--route": route})
     check_one_standard_input(file, start_from)
     problem = read_problem(
@@ -99,7 +98,16 @@ def solve(
 
     arguments = {**problem.keywords(), **vars(search), "initial_path": start, "backend": backend}
     if question.top is not None:
-        results = _show_longest(problem, question.top, arguments, json, quiet)
+        with signals.deferred(), ExitStack() as ways_out:
+            results = longest(question.top, quiet, **arguments)
+            ways_out.callback(_show_longest, results, json)
+            found = [result for result in results if result.path is not None]
+            if route and geography and found:
+                write_atomic(route, route_text(geography, found, route))
+        if not quiet and (why := shortfall(problem, results, question.top)):
+            note(why)
+        if not quiet and route and not found:
+            note(f"there is no path to write, so {route} was left alone")
         if plot:
             nothing = Result(Status.INFEASIBLE, None, None, None, backend, 0.0)
             _write_picture(plot, problem, results or [nothing], plot_blocks)
@@ -113,7 +121,9 @@ def solve(
             elif output != "-":
                 ways_out.callback(lambda: show(_report(problem.graph, result, not quiet)))
             if route and geography and result.path is not None:
-                ways_out.callback(lambda: write_atomic(route, route_text(geography, result, route)))
+                ways_out.callback(
+                    lambda: write_atomic(route, route_text(geography, [result], route))
+                )
             if output == "-":
                 show(format_path(result.path or []), end="")
             elif output and result.path is not None:
@@ -131,22 +141,15 @@ def solve(
     return exit_code([result])
 
 
-def _show_longest(
-    problem: Problem, count: int, arguments: dict[str, Any], json: bool, quiet: bool
-) -> list[Result]:
-    with signals.deferred():
-        results = longest(count, quiet, **arguments)
-        if json:
-            show_json([result.to_dict() for result in results])
-        else:
-            ranked = [
-                {"rank": str(rank), **summary(result, whole_path=True)}
-                for rank, result in enumerate(results, 1)
-            ]
-            show("\n\n".join(map(show_fields, ranked or [{"status": Status.INFEASIBLE.value}])))
-    if not quiet and (why := shortfall(problem, results, count)):
-        note(why)
-    return results
+def _show_longest(results: list[Result], json: bool) -> None:
+    if json:
+        show_json([result.to_dict() for result in results])
+        return
+    ranked = [
+        {"rank": str(rank), **summary(result, whole_path=True)}
+        for rank, result in enumerate(results, 1)
+    ]
+    show("\n\n".join(map(show_fields, ranked or [{"status": Status.INFEASIBLE.value}])))
 
 
 def _report(network: Network, result: Result, draw_maze: bool) -> str:
@@ -155,6 +158,8 @@ def _report(network: Network, result: Result, draw_maze: bool) -> str:
     if is_terminal(sys.stdout) and len(fields.get("path", "")) > _LONG_PATH:
         # The answer must not scroll off the screen.
         parts.append(fields.pop("path"))
+        if "edge keys" in fields:
+            parts.append(f"edge keys: {fields.pop('edge keys')}")
     if draw_maze and result.path and _fits_screen(network):
         from lpdp_cp.pictures.text import maze_text
 
@@ -179,14 +184,16 @@ def _write_picture(file: str, problem: Problem, results: list[Result], colour_bl
     from lpdp_cp.pictures.drawing import draw, figure_bytes
 
     graph, blocks = problem.graph, {}
-    if colour_blocks and problem.trail:  # It may leave the part where a simple path must stay.
+    if colour_blocks and (problem.trail or problem.sources or problem.targets):
+        # It may leave the part where a simple path between two ends must stay.
         blocks = block_numbers(replace(graph, maze=None))
     elif colour_blocks:
         blocks = block_numbers(graph, problem.source, problem.target, cycle=problem.cycle)
     with warnings.catch_warnings():
         # A letter that the font lacks is plain to see in the picture.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        axes = draw(graph, results[0], blocks, None, results[1:])
+        kind = kind_of(problem).removeprefix("simple ")
+        axes = draw(graph, results[0], blocks, None, results[1:], kind)
         content = figure_bytes(axes, _picture_kind(file))
     with signals.deferred():
         write_atomic(file, content)

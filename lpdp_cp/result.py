@@ -95,7 +95,8 @@ class Result:
     stats
         Seconds per stage, sizes, and under `stopped` the reason why a proof ended early.
     edges
-        For a trail, or under a budget, on a multigraph: each step as `(u, v, key)`. Else None.
+        Each step as `(u, v, key)`, for a trail or under a budget, if the graph has keys or
+        parallel edges. Else None.
     """
 
     status: Status

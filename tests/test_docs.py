@@ -20,6 +20,7 @@ from lpdp_cp.blocks.table import LENGTH, LOOSE
 from lpdp_cp.combine.circuit import Circuit
 from lpdp_cp.engine.asking import ask
 from lpdp_cp.engine.portfolio import BACKENDS, STRATEGIES
+from lpdp_cp.engine.ruled import RULED_BACKENDS, RULED_STRATEGIES
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.network import Network
 from lpdp_cp.model.strategy import Settings, Strategy, Task
@@ -32,6 +33,7 @@ README, API, METHOD, MAKEFILE = (
     (ROOT / name).read_text(encoding="utf-8")
     for name in ("README.md", "docs/api.md", "docs/how-it-works.md", "Makefile")
 )
+LINKED = "api", "cli", "formats", "how-it-works", "recipes"
 TINY = {"sa": 1, "sb": 2, "ab": 4, "ac": 3, "bd": 6, "cd": 5, "ct": 2, "dt": 1}
 NAMES = "sabdct"
 
@@ -84,7 +86,7 @@ def test_the_readme_names_every_make_target_and_no_other():
     assert named == set(re.findall(r"(?m)^(\w+):", MAKEFILE))
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/how-it-works.md"])
+@pytest.mark.parametrize("name", ["README.md", *(f"docs/{name}.md" for name in LINKED)])
 def test_links_lead_to_files_and_headings(name):
     page = ROOT / name
     links = re.findall(r'(?:\]\(|src=")(?!https:)([^)"#]*)#?([^)"]*)', page.read_text("utf-8"))
@@ -94,7 +96,7 @@ def test_links_lead_to_files_and_headings(name):
         assert target.exists()
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [h.lower().replace(" ", "-").replace("'", "") for h in headings]
 
 
 def test_the_api_examples_print_what_the_page_shows():
@@ -105,7 +107,7 @@ def test_the_api_examples_print_what_the_page_shows():
 
 def test_the_api_page_names_every_export_argument_field_and_status():
     names = {*lpdp_cp.__all__, *lpdp_cp.Status, *lpdp_cp.solve(nx.petersen_graph()).stats}
-    for function in lpdp_cp.solve, lpdp_cp.compare, lpdp_cp.read, lpdp_cp.plot:
+    for function in lpdp_cp.solve, lpdp_cp.compare, lpdp_cp.write_route, lpdp_cp.read, lpdp_cp.plot:
         names |= inspect.signature(function).parameters.keys()
     for kind in lpdp_cp.Result, lpdp_cp.Progress:
         names |= {field.name for field in dataclasses.fields(kind)}
@@ -146,11 +148,14 @@ def test_the_map_has_every_folder_of_the_package():
     assert {file.parent for file in ROOT.glob("lpdp_cp/**/__init__.py")} <= shown
 
 
-def test_the_page_lists_every_strategy_with_its_backends():
-    shown = {name: backends for name, _, backends in cells(METHOD, 3) if name in STRATEGIES}
-    assert list(shown) == list(STRATEGIES)
+@pytest.mark.parametrize(
+    ("strategies", "lists"), [(STRATEGIES, BACKENDS), (RULED_STRATEGIES, RULED_BACKENDS)]
+)
+def test_the_page_lists_every_strategy_with_its_backends(strategies, lists):
+    shown = {name: backends for name, _, backends in cells(METHOD, 3) if name in strategies}
+    assert list(shown) == list(strategies)
     for name, backends in shown.items():
-        having = [backend for backend, names in BACKENDS.items() if name in names]
+        having = [backend for backend, names in lists.items() if name in names]
         assert sorted(re.findall(r"\w+", backends)) == sorted(having)
 
 

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from html import escape
 from itertools import pairwise
@@ -32,6 +32,9 @@ class Waypoint(NamedTuple):
     name: str | None = None
 
 
+Track = tuple[list[Waypoint], Result]
+
+
 def write_route(graph: AnyGraph, result: Result, path: File, *, weight: str | None = None) -> None:
     """Write a result's path in longitude and latitude, along each edge's `geometry` if it has one.
 
@@ -52,17 +55,17 @@ def write_route(graph: AnyGraph, result: Result, path: File, *, weight: str | No
     InputError
         If the graph has no longitudes and latitudes, or the result no path in this graph.
     """
-    route_format(path)
+    writer = route_format(path)
     if result.path is None:
         raise InputError(f"there is no path to write: the result is {result.status}")
     if callable(weight):
         raise InputError("write_route takes an attribute's name as its weight, not a function")
     geography = geography_of(as_network(graph, weight))
     edges = _inferred_edges(geography, result) if weight is None else None
-    write_atomic(path, route_text(geography, result, path, edges))
+    write_atomic(path, writer([_track(geography, result, edges)]))
 
 
-def route_format(path: File) -> Callable[[list[Waypoint], Result], str]:
+def route_format(path: File) -> Callable[[list[Track]], str]:
     """The writer that a file's name asks for."""
     writers = {".geojson": _geojson, ".gpx": _gpx}
     if (suffix := PurePath(path).suffix.lower()) not in writers:
@@ -70,14 +73,17 @@ def route_format(path: File) -> Callable[[list[Waypoint], Result], str]:
     return writers[suffix]
 
 
-def route_text(
-    geography: Geography, result: Result, path: File, edges: list[int] | None = None
-) -> str:
-    """The file's content. By default the network's weights decide between parallel edges."""
+def route_text(geography: Geography, results: Sequence[Result], path: File) -> str:
+    """The content of a file with a feature or a track for each result."""
+    return route_format(path)([_track(geography, result) for result in results])
+
+
+def _track(geography: Geography, result: Result, edges: list[int] | None = None) -> Track:
+    """By default the network's weights decide between parallel edges."""
     network = geography.network
     if edges is None:
         edges = heaviest(network, step_choices(network, result))
-    return route_format(path)(_waypoints(geography, result.path or [], edges), result)
+    return _waypoints(geography, result.path or [], edges), result
 
 
 def _inferred_edges(geography: Geography, result: Result) -> list[int]:
@@ -115,7 +121,12 @@ def _rounded(point: Point) -> Point:
     return round(point[0], _DECIMALS), round(point[1], _DECIMALS)
 
 
-def _geojson(route: list[Waypoint], result: Result) -> str:
+def _geojson(tracks: list[Track]) -> str:
+    features = [_feature(*track) for track in tracks]
+    return json.dumps({"type": "FeatureCollection", "features": features}, default=_plain) + "\n"
+
+
+def _feature(route: list[Waypoint], result: Result) -> dict[str, Any]:
     points = [waypoint.point for waypoint in route]
     parts = _cut_at_antimeridian(points)
     geometry: dict[str, Any] = {"type": "MultiLineString", "coordinates": parts}
@@ -129,8 +140,7 @@ def _geojson(route: list[Waypoint], result: Result) -> str:
         "upper_bound": result.upper_bound,
         "path": [name for _, name in route if name is not None],
     }
-    feature = {"type": "Feature", "properties": properties, "geometry": geometry}
-    return json.dumps({"type": "FeatureCollection", "features": [feature]}, default=_plain) + "\n"
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def _plain(number: Any) -> int | float:
@@ -152,11 +162,18 @@ def _cut_at_antimeridian(points: list[Point]) -> list[list[Point]]:
     return [part for part in parts if len(part) > 1]
 
 
-def _gpx(route: list[Waypoint], result: Result) -> str:
-    """A track, which devices follow as it is. Between the points of a `rte` they find their way."""
+def _gpx(tracks: list[Track]) -> str:
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<gpx xmlns="http://www.topografix.com/GPX/1/1" version="1.1" creator="lpdp-cp">',
+        *(line for track in tracks for line in _gpx_track(*track)),
+    ]
+    return "\n".join([*lines, "</gpx>", ""])
+
+
+def _gpx_track(route: list[Waypoint], result: Result) -> list[str]:
+    """Devices follow a track as it is. Between the points of a `rte` they find their own way."""
+    lines = [
         "  <trk>",
         f"    <name>{_xml(f'{route[0].name} to {route[-1].name}')}</name>",
         f"    <desc>{result.status.value}, length {show_number(result.length)}</desc>",
@@ -167,7 +184,7 @@ def _gpx(route: list[Waypoint], result: Result) -> str:
         place = f'lat="{Decimal(repr(y)):f}" lon="{Decimal(repr(-x if x == 180 else x)):f}"'
         content = "" if name is None else f"<name>{_xml(name)}</name>"
         lines.append(f"      <trkpt {place}>{content}</trkpt>")
-    return "\n".join([*lines, "    </trkseg>", "  </trk>", "</gpx>", ""])
+    return [*lines, "    </trkseg>", "  </trk>"]
 
 
 def _xml(text: str) -> str:

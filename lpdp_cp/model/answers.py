@@ -93,10 +93,14 @@ def identity(query: Query, answer: Answer) -> Hashable:
 
 
 def named_steps(query: Query, answer: Answer) -> list[tuple[Hashable, Hashable, Hashable]] | None:
-    """Each step as `(u, v, key)`, where the vertices alone may not tell which edge it took."""
-    if not (query.tells_parallels_apart and has_parallels(query.network)):
+    """Each step as `(u, v, key)`, where the vertices alone may not tell which edge it took.
+
+    A graph with keys of its own always gets them, so that a caller's code holds for any data.
+    """
+    network = query.network
+    if not (query.tells_parallels_apart and (network.keys is not None or has_parallels(network))):
         return None
-    keys = query.network.edge_keys()
+    keys = network.edge_keys()
     return [(*step, keys[e]) for step, e in zip(pairwise(answer.path), answer.edges, strict=True)]
 
 

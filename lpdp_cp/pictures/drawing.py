@@ -15,12 +15,14 @@ from matplotlib.figure import Figure
 
 from ..model.network import Maze, Network
 from ..result import Result, Status, kind_of_answer, printable, show_number
+from .bends import with_bends
 from .places import places
 
 _WALL, _FLOOR, _EDGE, _VERTEX = "#39414f", "#ffffff", "#bcc3ce", "#8b95a5"
 _PATH, _START, _END = "#d9381e", "#009e73", "#0072b2"
 _DETOUR = "#e69f00"
 _INK = "#16191f"
+_LOOP = 0.08  # Its radius, as a share of the usual distance between vertices.
 _MOST_LABELLED = 50
 _MOST_ARROWS = 400
 _MOST_VECTOR_EDGES = 50_000
@@ -53,8 +55,12 @@ def draw(
     blocks: Mapping[Hashable, int],
     ax: Axes | None,
     others: Sequence[Result] = (),
+    kind: str | None = None,
 ) -> Axes:
-    """Draw the graph, its blocks if there are any, the `others`' paths, and the path on top."""
+    """Draw the graph, its blocks if there are any, the `others`' paths, and the path on top.
+
+    `kind` is what the title calls the path. By default that is guessed from its vertices.
+    """
     if ax is None:
         figure = Figure(figsize=(8, 8), dpi=150, layout="constrained")
         FigureCanvasAgg(figure)
@@ -78,9 +84,11 @@ def draw(
         ax.add_collection(LineCollection(lines, zorder=2.5, gid="others", **style))
     if path := result.path:
         on_path = points[[network.index[name] for name in path]]
-        _draw_path(ax, path, on_path, float(width), _INK if blocks else _PATH)
+        radius = _LOOP * (np.ptp(points, axis=0).max() or 1) / np.sqrt(len(points))
+        line = with_bends(path, on_path, radius)
+        _draw_path(ax, path, line, float(width), _INK if blocks else _PATH)
     more = f"\nIn orange: the rest of the top {len(others) + 1}" if steps else ""
-    ax.set_title(_title(result) + more, **_AS_TYPED)
+    ax.set_title(_title(result, kind) + more, **_AS_TYPED)
     ax.set_axis_off()
     return ax
 
@@ -179,11 +187,11 @@ def _label(name: Hashable) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
 
 
-def _title(result: Result) -> str:
+def _title(result: Result, kind: str | None) -> str:
     if not result.path:
         return "No such path exists" if result.status == Status.INFEASIBLE else "No path was found"
     is_closed = len(result.path) > 1 and result.path[0] == result.path[-1]
-    kind = kind_of_answer(is_closed, len(set(result.path)) < len(result.path) - is_closed)
+    kind = kind or kind_of_answer(is_closed, len(set(result.path)) < len(result.path) - is_closed)
     length = show_number(result.length)
     if result.status == Status.OPTIMAL:
         return f"Longest {kind}: length {length}"

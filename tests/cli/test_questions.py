@@ -32,9 +32,19 @@ def test_every_command_takes_every_question(cli, row):
     assert cli(f"info {asked} --json").json["vertices"] > 2
 
 
-@pytest.mark.parametrize("flags", ["--trail", "--top 3", "--any-source A --any-source B"])
-def test_pictures(cli, flags):
+@pytest.mark.parametrize(
+    ("flags", "kind"),
+    [
+        ("--trail", "trail"),
+        ("--trail --cycle --max-edges 3", "closed trail"),
+        ("--induced", "induced path"),
+        ("--top 3", "path"),
+        ("--any-source A --any-source B", "path"),
+    ],
+)
+def test_a_picture_says_what_it_shows(cli, flags, kind):
     assert cli(f"solve trail.csv {flags} --plot it.svg --plot-blocks").code == 0
+    assert f"Longest {kind}: length" in Path("it.svg").read_text()
     assert ('id="others"' in Path("it.svg").read_text()) == ("--top" in flags)
 
 
@@ -48,7 +58,6 @@ def test_pictures(cli, flags):
         ("--top 0", "--top must be 1 or more"),
         ("--max-edges -1", "--max-edges must be 0 or more"),
         ("--top 2 -o path.txt", "--top and --output cannot be combined"),
-        ("--top 2 --route path.gpx", "--top and --route cannot be combined"),
         ("--top 2 --workers 2", "the K longest and a cluster cannot be combined"),
         ("--induced --workers 2", "induced and a cluster cannot be combined"),
         ("--budget 90", "--budget takes NAME=LIMIT"),

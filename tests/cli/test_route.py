@@ -1,5 +1,6 @@
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -24,6 +25,21 @@ def test_the_route_follows_the_heavier_street_backwards(cli):
     assert feature["properties"]["path"] == outcome.json["path"] == ["Farm", "Mill", "007"]
     assert Path("path.txt").read_text().split() == outcome.json["path"]
     assert "unused" not in outcome.reading
+
+
+def test_each_of_the_longest_gets_a_feature_or_a_track_along_its_own_street(cli):
+    asked = "solve streets.csv -s 007 -t Mill --trail --top 5 --route"
+    assert [one["length"] for one in cli(f"{asked} r.geojson --json").json] == [20, 10]
+    features = json.loads(Path("r.geojson").read_text())["features"]
+    assert [(f["properties"]["length"], f["geometry"]["coordinates"][1]) for f in features] == [
+        (20, [8.05, 48.99]),
+        (10, [8.05, 49.01]),
+    ]
+    cli(f"{asked} r.gpx")
+    tracks = ElementTree.parse("r.gpx").findall("{*}trk")
+    assert [track.find("{*}trkseg")[1].get("lat") for track in tracks] == ["48.99", "49.01"]
+    none = cli(f"{asked} none.gpx --max-edges 0")
+    assert (none.code, "left alone" in none.err, Path("none.gpx").exists()) == (1, True, False)
 
 
 def test_a_dimacs_graph_takes_its_degrees_from_the_file_beside_it(cli):

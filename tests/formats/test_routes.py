@@ -124,7 +124,7 @@ def test_a_trail_takes_the_edges_that_it_names(two_streets):
     assert line(two_streets, trail) == [A, NORTH, B, C, [8.2, 49.1], B, SOUTH, A]
     steps[0] = ("a", "b", "east")
     with pytest.raises(lpdp_cp.InputError, match="no such edge from a to b"):
-        line(two_streets, trail)
+        line(two_streets, replace(trail, edges=steps))
 
 
 def test_lines_alone_place_the_vertices():

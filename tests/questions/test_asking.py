@@ -38,6 +38,12 @@ def test_a_trail_names_its_parallel_edges_by_their_keys(streets):
     assert "edges" not in solve(streets).to_dict()
 
 
+def test_a_multigraph_gets_its_keys_back_even_if_no_edges_are_parallel():
+    graph = nx.MultiDiGraph([("a", "b", "only way", {})])
+    assert solve(graph, trail=True).edges == [("a", "b", "only way")]
+    assert solve(nx.DiGraph(graph), trail=True).edges is None
+
+
 def test_a_budget_takes_the_lighter_parallel_edge_if_it_must(streets):
     result = solve(streets, "a", "b", budget={"minutes": 3})
     assert (result.length, result.edges) == (5, [("a", "b", "low road")])
@@ -175,3 +181,13 @@ def test_a_picture_calls_a_trail_a_trail():
     assert (
         lpdp_cp.plot(bow_tie, result, blocks=True).get_title() == "Longest closed trail: length 6"
     )
+
+
+def test_a_picture_shows_a_loop_and_both_of_two_parallel_edges():
+    graph = nx.MultiGraph([(0, 1), (0, 1), (1, 1)])
+    nx.set_node_attributes(graph, {0: (0, 0), 1: (10, 0)}, "pos")
+    axes = lpdp_cp.plot(graph, solve(graph, 0, trail=True))
+    [line] = (line.get_xydata() for line in axes.lines if line.get_gid() == "path")
+    assert [0, 0] == line[0].tolist() == line[-1].tolist()
+    assert any(x > 10 for x, _ in line)
+    assert any(4 < x < 6 and abs(y) > 0.5 for x, y in line)

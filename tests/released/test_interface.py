@@ -21,9 +21,17 @@ CALLS = {
         {"weight": "weight", "cycle": False, "via": (), "avoid": (), "backend": "auto", "seed": 0}
         | dict.fromkeys(["partition", "max_boundary", "time_limit", "memory_limit", "threads"])
         | dict.fromkeys(["on_progress", "workers", "scheduler", "client"])
-        | dict.fromkeys(["gap", "initial_path"]),
+        | dict.fromkeys(["gap", "initial_path"])
+        | dict.fromkeys(["vertex_weight", "sources", "targets", "max_edges", "budget"])
+        | {"trail": False, "induced": False},
     ),
     "longest_path": (ENDS | {"weight": "weight"}, {"options": NEEDED}),
+    "longest_paths": (
+        ENDS | {"weight": "weight"},
+        {"backend": "auto", "seed": 0, "question": NEEDED}
+        | dict.fromkeys(["partition", "max_boundary", "time_limit", "memory_limit", "threads"])
+        | dict.fromkeys(["on_progress", "gap", "initial_path"]),
+    ),
     "compare": (ENDS, {"backends": None, "weight": "weight", "options": NEEDED}),
     "read": (
         {"path": NEEDED},
@@ -34,7 +42,10 @@ CALLS = {
     "write_route": ({"graph": NEEDED, "result": NEEDED, "path": NEEDED}, {"weight": None}),
 }
 READING = "--format --directed --undirected --weight --unweighted --encoding --ends --wall"
-QUESTION = "-s --source -t --target --cycle --via --avoid"
+QUESTION = (
+    "-s --source -t --target --cycle --via --avoid --any-source --any-target --trail --induced "
+    "--vertex-weight --max-edges --budget --top"
+)
 SEARCH = (
     "--free-ends --backend --partition --max-boundary --seed --time-limit --memory-limit "
     "--threads --workers --scheduler --json -q --quiet --gap --start-from"
@@ -112,6 +123,18 @@ def test_a_route_keeps_its_properties():
     [feature] = json.loads(Path("route.geojson").read_text())["features"]
     released = {"status": "optimal", "length": 1, "upper_bound": 1, "path": ["0", "1"]}
     assert released.items() <= feature["properties"].items()
+
+
+def test_a_trail_and_a_list_keep_their_keys(printed):
+    Path("two.csv").write_text("from,to,weight\na,b,1\na,b,2\n")
+    asked = "two.csv -s a -t b --trail --top 2"
+    Path("list.json").write_text(printed(f"solve {asked} --json"))
+    results = json.loads(Path("list.json").read_text())
+    assert [result["edges"] for result in results] == [[["a", "b", 1]], [["a", "b", 0]]]
+    assert all(set(RESULT) <= set(result) for result in results)
+    assert json.loads(printed(f"verify {asked} list.json --json"))["lengths"] == [2, 1]
+    ranks = json.loads(printed(f"compare {asked} --json"))
+    assert [[result["length"] for result in rank] for rank in ranks] == [[2] * 3, [1] * 3]
 
 
 def test_each_strategy_keeps_its_keys():

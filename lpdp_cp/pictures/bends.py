@@ -1,0 +1,26 @@
+"""The line of a trail, in which a loop or a second edge between two vertices shows."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+_ALONG = np.linspace(0, 1, 25)[1:-1]
+_BOW = 0.1  # As a share of the step.
+
+
+def with_bends(path: Sequence[Hashable], points: np.ndarray, radius: float) -> np.ndarray:
+    """The path's `points`, with a circle for each loop and a bow for each step that is retraced."""
+    places, times = points @ [1, 1j], Counter[frozenset[Hashable]]()
+    line = [places[0]]
+    for step, (here, there) in zip(pairwise(path), pairwise(places), strict=True):
+        earlier = times[frozenset(step)]
+        times[frozenset(step)] += 1
+        if step[0] == step[1]:
+            line.extend(here + 1j * radius * (1 + earlier / 3) * (1 - np.exp(2j * np.pi * _ALONG)))
+        elif earlier:
+            height = _BOW * np.sqrt(earlier) * np.sin(np.pi * _ALONG)
+            line.extend(here + (there - here) * (_ALONG + 1j * height))
+        line.append(there)
+    return np.column_stack([np.real(line), np.imag(line)])
