@@ -22,7 +22,7 @@ from .scheduler import Scheduler
 FLOAT_TOLERANCE = 1e-9
 # For this long the search on such floats goes on all the same, in case it can close the gap.
 _SECONDS_FOR_THE_LAST_BITS = 1.0
-_ROUNDED = "the weights differ too widely in size to be solved exactly in 64-bit integers"
+ROUNDED = "the weights differ too widely in size to be solved exactly in 64-bit integers"
 _STALLED = "no strategy could get any further"
 
 
@@ -112,7 +112,7 @@ class Solve:
             stats["resolution"] = question.in_user_units(1, length)
             if length is not None:
                 tolerance = FLOAT_TOLERANCE * abs(length) if isinstance(length, float) else 0
-                reason = _ROUNDED if proved else reason
+                reason = ROUNDED if proved else reason
                 proved = upper_bound - length <= tolerance
         if proved:
             status = Status.INFEASIBLE if path is None else Status.OPTIMAL

@@ -5,7 +5,7 @@ A branch is solved only once its bound, at first its parent's, could beat every 
 
 import hashlib
 import heapq
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -21,15 +21,15 @@ from ..result import Progress, Result, Status
 from ..runtime.budget import Budget
 from ..runtime.supervision import supervise
 from .asking import pose
-from .pipeline import FLOAT_TOLERANCE, Solve
+from .pipeline import FLOAT_TOLERANCE, ROUNDED, Solve
 
 
 class _Waiting(NamedTuple):
-    """In a heap, the highest bound comes first, and then the newest."""
+    """What is left of a split. In a heap the highest bound comes first, and then the newest."""
 
     minus_bound: Fraction
     minus_number: int
-    branch: Branch
+    branches: Iterator[Branch]
 
 
 class _Found(NamedTuple):
@@ -53,6 +53,7 @@ class Ranking:
         self._waiting: list[_Waiting] = []
         self._found: list[_Found] = []
         self._unproved: dict[int, tuple[Fraction, str | None]] = {}  # A bound, and why it stands.
+        self._resolution = 0  # The coarsest of any branch whose weights were rounded.
         self._seen: set[Hashable] = set()
         self._known: dict[bytes, tuple[Result, Answer | None]] = {}
 
@@ -79,7 +80,8 @@ class Ranking:
         if (bound := self._bound()) is None:
             return None
         reasons = [stopped, *(reason for _, reason in self._unproved.values())]
-        reason = next(filter(None, reasons), f"the gap of {self.settings.gap:g} was reached")
+        gap = self.settings.gap
+        reason = next(filter(None, reasons), f"the gap of {gap:g} was reached" if gap else ROUNDED)
         if not self._found:
             last, most = self._solve.result(), in_type_of(bound, 0)
             stats = last.stats | {"stopped": reason}
@@ -90,7 +92,9 @@ class Ranking:
         stats = {key: value for key, value in found.result.stats.items() if key != "stopped"}
         most = length if bound <= -found.minus_length else in_type_of(bound, length)
         status, steps = Status.OPTIMAL, named_steps(self.query, found.answer)
-        if not _proves(found, bound):
+        if self._resolution:
+            stats["resolution"] = self._resolution
+        if not self._proves(found, bound):
             status, stats["stopped"] = Status.FEASIBLE, reason
         return Result(status, length, most, path, backend, seconds, stats, steps)
 
@@ -113,13 +117,14 @@ class Ranking:
             return bool(self._waiting)
         best, bound = self._found[0], -self._waiting[0].minus_bound
         length, gap = -best.minus_length, Fraction(self.settings.gap)
-        return not _proves(best, bound) and bound - length > gap * max(abs(bound), abs(length))
+        return not self._proves(best, bound) and bound - length > gap * max(abs(bound), abs(length))
 
     def _solve_next(self, budget: Budget, report: Callable[[], None]) -> None:
-        """The branch waits until its solve has ended, so that its bound always counts."""
-        minus_bound, _, branch = self._waiting[0]
-        solved = None
-        if rest := self._branches.rest(branch):
+        """A split waits until its last solve has ended, so that its bound always counts."""
+        minus_bound, _, branches = self._waiting[0]
+        if (branch := next(branches, None)) is None:
+            heapq.heappop(self._waiting)
+        elif rest := self._branches.rest(branch):
             question = pose(rest)
             key = _fingerprint(question) if branch.shared > 1 else None
             solved = self._known.get(key) if key else None
@@ -129,8 +134,6 @@ class Ranking:
                 solved = self._solve.result(), self._solve.answer
             if key:
                 self._known[key] = solved
-        heapq.heappop(self._waiting)
-        if solved:
             self._record(branch, -minus_bound, *solved)
 
     def _record(
@@ -139,6 +142,7 @@ class Ranking:
         if result.upper_bound is None:
             return
         number = next(self._numbers)
+        self._resolution = max(self._resolution, result.stats.get("resolution", 0))
         bound = self._branches.head_start(branch) + exact(result.upper_bound)
         bound, length = bound if inherited is None else min(bound, inherited), None
         if rest:
@@ -153,8 +157,8 @@ class Ranking:
     def _pop(self) -> _Found:
         found = heapq.heappop(self._found)
         self._unproved.pop(found.number, None)
-        for branch in self._branches.split(found.branch, found.answer):
-            heapq.heappush(self._waiting, _Waiting(-found.bound, -next(self._numbers), branch))
+        branches = self._branches.split(found.branch, found.answer)
+        heapq.heappush(self._waiting, _Waiting(-found.bound, -next(self._numbers), branches))
         return found
 
     def _drop_repeats(self) -> None:
@@ -162,13 +166,12 @@ class Ranking:
         while self._found and identity(self.query, self._found[0].answer) in self._seen:
             self._pop()
 
-
-def _proves(found: _Found, bound: Fraction) -> bool:
-    """As in one solve, a length from rounded floats need only be very near its bound."""
-    length = -found.minus_length
-    if isinstance(found.answer.length, float) and "resolution" in found.result.stats:
-        return bound - length <= Fraction(FLOAT_TOLERANCE) * abs(length)
-    return bound <= length
+    def _proves(self, found: _Found, bound: Fraction) -> bool:
+        """As in one solve, a length from rounded floats need only be very near its bound."""
+        length = -found.minus_length
+        if isinstance(found.answer.length, float) and self._resolution:
+            return bound - length <= Fraction(FLOAT_TOLERANCE) * abs(length)
+        return bound <= length
 
 
 def _fingerprint(question: Question) -> bytes | None:

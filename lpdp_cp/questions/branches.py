@@ -72,23 +72,24 @@ class Branches:
         return verified(self.query, path, edges + rest.edges)
 
     def split(self, branch: Branch, answer: Answer) -> Iterator[Branch]:
-        """The branch's other answers. The smallest queries come last."""
+        """The branch's other answers, made on demand. The smallest queries come first."""
         query = self.query
         vertices = tuple(query.network.index[name] for name in answer.path)
         along = branch._replace(vertices=vertices, edges=tuple(answer.edges))
-        if not branch.shared:
-            yield branch._replace(barred=(*branch.barred, vertices[0]))
-        for place, edge in list(enumerate(answer.edges))[max(branch.shared - 1, 0) :]:
-            here, leaving = along._replace(shared=place + 1), self._leaving(vertices[place])
-            if query.trail:  # It may come back for the edge, so that cannot be banned.
-                yield from self._one_step_on(here, [e for e in leaving if e != edge])
-                yield here._replace(banned=tuple(leaving))
-            else:
-                yield here._replace(banned=(*branch.banned, *self._alike(edge)))
         if query.trail or not query.cycle:
             yield from self._one_step_on(
                 along._replace(shared=len(vertices)), self._leaving(vertices[-1])
             )
+        for place in reversed(range(max(branch.shared - 1, 0), len(answer.edges))):
+            here, edge = along._replace(shared=place + 1), answer.edges[place]
+            if query.trail:  # It may come back for the edge, so that cannot be banned.
+                leaving = self._leaving(vertices[place])
+                yield here._replace(banned=tuple(leaving))
+                yield from self._one_step_on(here, [e for e in leaving if e != edge])
+            else:
+                yield here._replace(banned=(*branch.banned, *self._alike(edge)))
+        if not branch.shared:
+            yield branch._replace(barred=(*branch.barred, vertices[0]))
 
     def _one_step_on(self, branch: Branch, leaving: list[int]) -> Iterator[Branch]:
         (vertices, edges), rest = branch.beginning, self.rest(branch)

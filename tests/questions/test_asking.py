@@ -191,3 +191,12 @@ def test_a_picture_shows_a_loop_and_both_of_two_parallel_edges():
     assert [0, 0] == line[0].tolist() == line[-1].tolist()
     assert any(x > 10 for x, _ in line)
     assert any(4 < x < 6 and abs(y) > 0.5 for x, y in line)
+
+
+def test_a_list_is_proved_where_only_some_branches_have_rounded_weights():
+    for seed in range(12):
+        r, graph, question = enumeration.case(seed, "trail")
+        for *_, data in graph.edges(data=True):
+            data["weight"] = r.random() * 10 ** r.randint(-12, 12)
+        for result in islice(longest_paths(graph, **question), 4):
+            assert result.status == "optimal" or "differ too widely" in result.stats["stopped"]
