@@ -58,8 +58,8 @@ def _parser() -> argparse.ArgumentParser:
         "folder",
         "MANIFEST",
         "a manifest, or a folder with a manifest.csv there or in the parent. Its columns are file "
-        "and optionally flags (of lpdp-cp solve), source, target, lower, upper. Without it, the "
-        "paper's recipes",
+        "and optionally flags (of lpdp-cp solve), source, target, lower, upper, or lengths for the "
+        "known optima. Without it, the paper's recipes",
         type=Path,
         nargs="?",
     )

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -48,12 +49,12 @@ def read_problem(
 ) -> Problem:
     """Read the graph and find the question's vertices in it. A maze's marks are default ends."""
     _check_combination(question)
-    budget = _budget(question.budget or ())
+    budget = list(map(_allowance, question.budget or ()))
     network = load(
         file,
         positions=positions,
         vertex_weight=question.vertex_weight,
-        budgets=list(budget),
+        budgets=[name for name, _ in budget],
         trail=question.trail,
         **vars(reading),
     )
@@ -83,6 +84,7 @@ def read_problem(
                 f"{flag} is repeated, and only the last counts: {printable(given[-1])}; "
                 "for a choice of ends, use --any-source and --any-target"
             )
+    prize = question.vertex_weight
     return Problem(
         network,
         source,
@@ -94,9 +96,9 @@ def read_problem(
         targets=targets,
         trail=question.trail,
         induced=question.induced,
-        vertex_weight=question.vertex_weight,
+        vertex_weight=prize and _as_spelled(prize, network.vertex_attributes),
         max_edges=question.max_edges,
-        budget=budget or None,
+        budget=_lowest((_as_spelled(n, network.edge_attributes), most) for n, most in budget),
     )
 
 
@@ -116,19 +118,26 @@ def _check_combination(question: Question) -> None:
             raise InputError(f"{flag} must be {least} or more, not {value}")
 
 
-def _budget(texts: Iterable[str]) -> dict[str, Any]:
+def _allowance(text: str) -> tuple[str, Any]:
+    name, _, number = text.rpartition("=")
+    with suppress(ValueError):
+        if name:
+            return name, parse_weight(number.strip())
+    raise InputError(f"--budget takes NAME=LIMIT, such as minutes=90, not {text!r}")
+
+
+def _lowest(allowances: Iterable[tuple[str, Any]]) -> dict[str, Any] | None:
     """Of two limits for one name, the lower holds."""
     budget: dict[str, Any] = {}
-    for text in texts:
-        name, _, number = text.rpartition("=")
-        try:
-            limit = parse_weight(number.strip())
-        except ValueError:
-            name = ""
-        if not name:
-            raise InputError(f"--budget takes NAME=LIMIT, such as minutes=90, not {text!r}")
+    for name, limit in allowances:
         budget[name] = min(limit, budget.get(name, limit))
-    return budget
+    return budget or None
+
+
+def _as_spelled(name: str, attributes: Iterable[Hashable]) -> str:
+    """As with `--weight`, a name may be typed in another case if that leaves no doubt."""
+    alike = [str(known) for known in attributes if str(known).casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def tell_reading(network: Network, quiet: bool) -> None:

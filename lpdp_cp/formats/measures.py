@@ -161,7 +161,10 @@ def account_for_question(
     if vertex_weight is not None:
         used += [f"vertex {noun} {quote(vertex_weight)}" for noun in ("weights", "attribute")]
         account.taken.append(f"vertex weights from {quote(vertex_weight)}")
-    account.unused = [one for one in account.unused if one.partition(" (")[0] not in used]
+    used = [one.casefold() for one in used]
+    account.unused = [
+        one for one in account.unused if one.partition(" (")[0].casefold() not in used
+    ]
 
 
 def _doubt(

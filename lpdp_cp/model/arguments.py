@@ -107,8 +107,8 @@ def _ends(
     return marks
 
 
-def _column(attributes: Attributes, name: Any, kind: str) -> Sequence[Any]:
-    if not isinstance(name, Hashable) or name not in attributes:
+def _column(attributes: Attributes, name: Hashable, kind: str) -> Sequence[Any]:
+    if name not in attributes:
         names = ", ".join(map(str, list(attributes)[:_NAMES_SHOWN]))
         choice = f"they have {names}" if names else "they have none"
         raise InputError(f"no {kind} has the attribute {name!r}; {choice}")
@@ -127,6 +127,11 @@ def _vertex_weights(network: Network, given: Any, trail: bool) -> Sequence[Any] 
         values = list(map(given, names, as_records(network.vertex_attributes, len(names))))
     elif callable(given):
         values = [given(name) for name in names]
+    elif not isinstance(given, Hashable):
+        raise InputError(
+            "vertex_weight takes an attribute's name, a mapping from vertex to weight or a "
+            f"function, not {type(given).__name__}"
+        )
     else:
         values = _column(network.vertex_attributes, given, "vertex")
     values = [0 if value is None else value for value in values]

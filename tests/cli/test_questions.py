@@ -181,6 +181,12 @@ def test_files_hold_vertex_weights_and_an_edge_without_one_counts_0(cli, name, t
     assert "unused: vertex weights" not in outcome.reading
 
 
+def test_a_budget_finds_its_column_in_any_case(cli):
+    Path("loud.csv").write_text(Path("caps.csv").read_text().upper())
+    outcome = cli("solve loud.csv --budget minutes=6 --json")
+    assert (outcome.json["length"], "unused" in outcome.reading) == (14, False)
+
+
 def test_a_faulty_vertex_weight_matters_only_if_it_is_asked_for(cli):
     Path("it.col").write_text("p edge 2 1\nn 3 5\ne 1 2\n")
     assert cli("solve it.col").code == 0

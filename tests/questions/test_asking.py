@@ -115,6 +115,7 @@ def test_weights_that_do_not_fit_64_bits(kind, weight):
             "the budget for minutes is 'long', which is not a number",
         ),
         ({"vertex_weight": "prize"}, "no vertex has the attribute 'prize'"),
+        ({"vertex_weight": [1, 2, 3]}, "vertex_weight takes an attribute's name, a mapping"),
         ({"vertex_weight": {"a": float("nan")}}, "vertex a has the weight nan"),
         ({"trail": True, "workers": 1}, "and a cluster cannot be combined"),
         ({"max_edges": 1, "initial_path": ["a", "b", "c"]}, "it has 2 edges, which is more than 1"),
