@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from lpdp_cp.engine.portfolio import BACKENDS
 from lpdp_cp.engine.ruled import RULED_STRATEGIES
 
-from . import questions
+from . import lists, questions
 from .cases import random_case
 from .changes import CHANGES
 from .runs import NO_PATH, Countdown, random_settings, random_strategies, watched
 
 _CHANGES_PER_CASE = 3
+_SHARE_LISTED = 0.25
 
 
 class Contradiction(AssertionError):
@@ -71,7 +72,13 @@ def cross_check(seed, tally, seconds=0.25):
         if run.bound / factor < longest:
             claim = f"a bound of {run.bound} under {run.settings}"
             raise Contradiction(f"{claim}, but a path of {longest * factor}", run.case, run.command)
+    if first.proved and r.random() < _SHARE_LISTED:
+        timed = replace(case, minutes=case.minutes or [0] * len(case.edges))
+        try:
+            lists.check_lists(case, questions.turned_round(r, timed)[0], 2 * seconds)
+        except Exception as error:
+            raise Contradiction(repr(error), case, _plain(case, f"--top {lists.COUNT}")) from error
 
 
-def _plain(case):
-    return lambda file: f"lpdp-cp solve {file} {case.flags()}"
+def _plain(case, *flags):
+    return lambda file: " ".join([f"lpdp-cp solve {file}", case.flags(), *flags])

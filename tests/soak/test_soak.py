@@ -2,13 +2,17 @@
 
 import json
 import shlex
+from itertools import islice
 
 import pytest
 from lpdp_cp.cli.app import run
 
 from lpdp_cp.model.board import Board
+from lpdp_cp.questions.branches import Branches
 from tests.soak.__main__ import main
+from tests.soak.cases import Case
 from tests.soak.checking import Tally, cross_check
+from tests.soak.lists import check_lists
 
 
 @pytest.mark.parametrize("first", range(0, 80, 20))
@@ -30,3 +34,13 @@ def test_a_bound_one_too_low_is_caught_and_shown_as_a_file_with_its_command(tmp_
     assert "--problems 1" in again
     assert run([*shlex.split(command)[1:], "--json", "--time-limit", "1"]) == 0
     assert json.loads(capsys.readouterr().out)["path"]
+
+
+def test_a_list_that_passes_an_answer_over_is_caught(monkeypatch):
+    edges = [(0, 1, 1), (0, 2, 2), (1, 2, 4), (1, 3, 8), (2, 3, 16)]
+    there, back = (Case(edges, False, {"source": u, "target": v}) for u, v in [(0, 3), (3, 0)])
+    check_lists(there, back, 60)
+    split = Branches.split
+    monkeypatch.setattr(Branches, "split", lambda *given: islice(split(*given), 2))
+    with pytest.raises(AssertionError, match="at rank"):
+        check_lists(there, back, 60)
