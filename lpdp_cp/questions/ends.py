@@ -4,7 +4,8 @@ A *hub* is a new fixed end with an edge to each choice. It is exact and simple, 
 the cuts that tables depend on. So where there are many choices, each gets a *pendant* vertex
 instead, and the end stays free. The pendant's edge holds the gain, so a path that stops short of it
 is only undervalued. If other vertices are barred, it also holds a *premium* so large that a path
-without it is below the ledger's floor.
+without it is below the ledger's floor. Without directions, pendants cannot tell two free ends apart,
+so different sets get hubs.
 """
 
 from dataclasses import replace
@@ -40,13 +41,15 @@ def with_ends(draft: Draft) -> tuple[Draft, tuple[Ints, Ints]]:
     ends, pending = [FREE, FREE], []
     premium = int(np.abs(problem.weights).sum()) + 2 * sum(int(g.max()) for g in gains) + 1
     fits = (premium + 1) * (4 * sum(map(len, choices)) + 2) < MOST
+    is_one_set = len(choices[_FIRST]) == 1 or _are_alike(choices, gains)
+    may_pay = fits and (draft.directed or is_one_set)
     for side in _SIDES:
         few = FEW_IF_BARRING if barring[side] else FEW_CHOICES
         if len(choices[side]) == 1 and not problem.is_trail:
             ends[side] = int(choices[side][0])
         elif not (barring[side] or gains[side].any()):
             continue
-        elif problem.rules or len(choices[side]) <= few or (barring[side] and not fits):
+        elif problem.rules or len(choices[side]) <= few or (barring[side] and not may_pay):
             draft, ends[side] = _with_hub(draft, side, choices[side], gains[side], links)
         else:
             pending.append(side)
@@ -58,6 +61,10 @@ def with_ends(draft: Draft) -> tuple[Draft, tuple[Ints, Ints]]:
         premiums = [premium if barring[side] else 0 for side in _SIDES]
         draft = _with_pendants(draft, pending, choices, gains, premiums, links)
     return draft, links
+
+
+def _are_alike(choices: list[Ints], gains: list[Ints]) -> bool:
+    return np.array_equal(*choices) and np.array_equal(*gains)
 
 
 def _oriented(side: int, outer: Ints, inner: Ints) -> tuple[Ints, Ints]:
@@ -85,10 +92,8 @@ def _with_pendants(
     if paid:
         ledger = ledger._replace(floor=paid + int(np.minimum(problem.weights, 0).sum()) - 1)
     draft = replace(draft, ledger=ledger).shifted(paid)
-    are_alike = len(sides) == 2 and all(np.array_equal(a, b) for a, b in (choices, gains))
-    if problem.free_ends == 2 and not are_alike and not draft.directed:
-        arcs, old = problem.as_arcs()  # Only a direction can tell the two ends apart.
-        draft = replace(draft, problem=arcs, origins=draft.origins[old], directed=True)
+    are_alike = len(sides) == 2 and _are_alike(choices, gains)
+    assert draft.directed or are_alike or problem.free_ends == 1
     bare = np.zeros(problem.size, np.bool_)  # Where a path may end without a pendant.
     for side in _SIDES[2 - problem.free_ends :]:
         weights = gains[side] + premiums[side]
