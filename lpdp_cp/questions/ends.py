@@ -4,8 +4,8 @@ A *hub* is a new fixed end with an edge to each choice. It is exact and simple, 
 the cuts that tables depend on. So where there are many choices, each gets a *pendant* vertex
 instead, and the end stays free. The pendant's edge holds the gain, so a path that stops short of it
 is only undervalued. If other vertices are barred, it also holds a *premium* so large that a path
-without it is below the ledger's floor. Without directions, pendants cannot tell two free ends apart,
-so different sets get hubs.
+without it is below the ledger's floor. Without directions, pendants cannot tell two free ends
+apart, so different sets get hubs.
 """
 
 from dataclasses import replace
@@ -64,7 +64,7 @@ def with_ends(draft: Draft) -> tuple[Draft, tuple[Ints, Ints]]:
 
 
 def _are_alike(choices: list[Ints], gains: list[Ints]) -> bool:
-    return np.array_equal(*choices) and np.array_equal(*gains)
+    return all(np.array_equal(first, last) for first, last in (choices, gains))
 
 
 def _oriented(side: int, outer: Ints, inner: Ints) -> tuple[Ints, Ints]:
