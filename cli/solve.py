@@ -3,13 +3,17 @@
 import shutil
 import sys
 import warnings
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Annotated
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import format_path, write_atomic
+from lpdp_cp.formats.geography import geography_of
+from lpdp_cp.formats.routes import route_format, route_text
 from lpdp_cp.model.network import Network
-from lpdp_cp.result import Result, show_fields, summary
+from lpdp_cp.result import Result, Status, show_fields, summary
 
 from . import signals
 from .console import can_show, is_terminal, note, show, show_json
@@ -26,8 +30,8 @@ from .options import (
     StartFrom,
     option,
 )
-from .problem import Problem, check_outputs, read_problem, read_start
-from .running import exit_code, explanation, interruptibly
+from .problem import Problem, check_one_standard_input, check_outputs, read_problem, read_start
+from .running import exit_code, explanation, interruptibly, kind_of, longest, shortfall
 
 _PICTURE_KINDS = ("png", "svg", "pdf")
 _TALLEST_MAZE = 60
@@ -56,8 +60,11 @@ def solve(
     plot_blocks: Annotated[
         bool, option(OUTPUT, "--plot-blocks", "Colour the partition's blocks in the plot.")
     ] = False,
+    route: Annotated[
+        str | None, option(OUTPUT, "--route FILE", "Write the path for a map, as .geojson or .gpx.")
+    ] = None,
 ) -> int:
-    """Find the longest simple path or cycle.
+    """Find the longest path, cycle or trail.
 
     An end that is left out is free. After a limit or Ctrl-C you get the best path so far and a
     bound. Exits 0 with a path, 1 without, 2 on bad input and 130 on Ctrl-C.
@@ -67,6 +74,7 @@ def solve(
       lpdp-cp solve roads.gr -s 1 -t 300 --time-limit 60
       lpdp-cp solve streets.csv --weight metres --cycle -s Depot --json
       lpdp-cp solve maze.txt --output path.txt --plot maze.png
+      lpdp-cp solve town.graphml --cycle --undirected --route run.gpx
     """
     if json and output == "-":
         raise InputError("--json and --output - both want standard output; name a file")
@@ -74,43 +82,74 @@ def solve(
         raise InputError("--plot-blocks colours a picture: add --plot FILE")
     if plot is not None and _picture_kind(plot) not in _PICTURE_KINDS:
         raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
-    check_outputs(file, {"--output": output, "--plot": plot})
+    if route is not None:
+        route_format(route)
+    if question.top is not None and output is not None:
+        raise InputError("--top and --output cannot be combined: it holds one path; use --json")
+    check_outputs(file, {"--output": output, "--plot": plot, "--route": route})
+    check_one_standard_input(file, start_from)
     problem = read_problem(
-        file, reading, question, free_ends=free_ends, quiet=quiet, positions=bool(plot)
+        file, reading, question, free_ends=free_ends, quiet=quiet, positions=bool(plot or route)
     )
-    start = read_start(start_from, file, problem)
+    geography = geography_of(problem.graph) if route else None
+    start = read_start(start_from, problem)
 
     from lpdp_cp import api
 
+    arguments = {**problem.keywords(), **vars(search), "initial_path": start, "backend": backend}
+    if question.top is not None:
+        with signals.deferred(), ExitStack() as ways_out:
+            results = longest(question.top, quiet, **arguments)
+            ways_out.callback(_show_longest, results, json)
+            found = [result for result in results if result.path is not None]
+            if route and geography and found:
+                write_atomic(route, route_text(geography, found, route))
+        if not quiet and (why := shortfall(problem, results, question.top)):
+            note(why)
+        if not quiet and route and not found:
+            note(f"there is no path to write, so {route} was left alone")
+        if plot:
+            nothing = Result(Status.INFEASIBLE, None, None, None, backend, 0.0)
+            _write_picture(plot, problem, results or [nothing], plot_blocks)
+        return exit_code(results)
     with signals.deferred():
-        arguments = {
-            **problem.keywords(),
-            **vars(search),
-            "initial_path": start,
-            "backend": backend,
-        }
         result = interruptibly(api.solve, lambda stop: stop.result, quiet, **arguments)
-        # Neither of the two ways out may fail because the other did.
-        try:
+        # None of the ways out may fail because another did. They run from last to first.
+        with ExitStack() as ways_out:
+            if json:
+                ways_out.callback(lambda: show_json(result.to_dict()))
+            elif output != "-":
+                ways_out.callback(lambda: show(_report(problem.graph, result, not quiet)))
+            if route and geography and result.path is not None:
+                ways_out.callback(
+                    lambda: write_atomic(route, route_text(geography, [result], route))
+                )
             if output == "-":
                 show(format_path(result.path or []), end="")
             elif output and result.path is not None:
                 write_atomic(output, format_path(result.path))
-        finally:
-            if json:
-                show_json(result.to_dict())
-            elif output != "-":
-                show(_report(problem.graph, result, draw_maze=not quiet))
     if not quiet:
         if why := explanation(problem, result):
             note(why)
         if output == "-" and result.stats.get("stopped"):
             note(f"not proved longest: {result.stats['stopped']}")
-        elif output not in (None, "-") and result.path is None:
-            note(f"there is no path to write, so {output} was left alone")
+        for name in output, route:
+            if name not in (None, "-") and result.path is None:
+                note(f"there is no path to write, so {name} was left alone")
     if plot:
-        _write_picture(plot, problem, result, plot_blocks)
+        _write_picture(plot, problem, [result], plot_blocks)
     return exit_code([result])
+
+
+def _show_longest(results: list[Result], json: bool) -> None:
+    if json:
+        show_json([result.to_dict() for result in results])
+        return
+    ranked = [
+        {"rank": str(rank), **summary(result, whole_path=True)}
+        for rank, result in enumerate(results, 1)
+    ]
+    show("\n\n".join(map(show_fields, ranked or [{"status": Status.INFEASIBLE.value}])))
 
 
 def _report(network: Network, result: Result, draw_maze: bool) -> str:
@@ -119,6 +158,8 @@ def _report(network: Network, result: Result, draw_maze: bool) -> str:
     if is_terminal(sys.stdout) and len(fields.get("path", "")) > _LONG_PATH:
         # The answer must not scroll off the screen.
         parts.append(fields.pop("path"))
+        if "edge keys" in fields:
+            parts.append(f"edge keys: {fields.pop('edge keys')}")
     if draw_maze and result.path and _fits_screen(network):
         from lpdp_cp.pictures.text import maze_text
 
@@ -138,14 +179,21 @@ def _picture_kind(file: str) -> str:
     return PurePath(file).suffix[1:].lower()
 
 
-def _write_picture(file: str, problem: Problem, result: Result, colour_blocks: bool) -> None:
+def _write_picture(file: str, problem: Problem, results: list[Result], colour_blocks: bool) -> None:
     from lpdp_cp.engine.describing import block_numbers
     from lpdp_cp.pictures.drawing import draw, figure_bytes
 
-    blocks = block_numbers(**problem.keywords("via", "avoid")) if colour_blocks else {}
+    graph, blocks = problem.graph, {}
+    if colour_blocks and (problem.trail or problem.sources or problem.targets):
+        # It may leave the part where a simple path between two ends must stay.
+        blocks = block_numbers(replace(graph, maze=None))
+    elif colour_blocks:
+        blocks = block_numbers(graph, problem.source, problem.target, cycle=problem.cycle)
     with warnings.catch_warnings():
         # A letter that the font lacks is plain to see in the picture.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        content = figure_bytes(draw(problem.graph, result, blocks, None), _picture_kind(file))
+        kind = kind_of(problem).removeprefix("simple ")
+        axes = draw(graph, results[0], blocks, None, results[1:], kind)
+        content = figure_bytes(axes, _picture_kind(file))
     with signals.deferred():
         write_atomic(file, content)

@@ -14,7 +14,9 @@ from .result import Comparison, Progress, Result, Status
 
 if TYPE_CHECKING:
     from .api import compare, longest_path, solve
+    from .engine.listing import longest_paths
     from .formats import read
+    from .formats.routes import write_route
     from .plotting import plot
 
 __version__ = "0.1.0"
@@ -28,18 +30,22 @@ __all__ = [
     "Status",
     "compare",
     "longest_path",
+    "longest_paths",
     "plot",
     "read",
     "solve",
+    "write_route",
 ]
 
 # Imported on first use, so that `lpdp-cp --help` does not wait for numpy and numba.
 _HOMES = {
     "compare": "api",
     "longest_path": "api",
+    "longest_paths": "engine.listing",
     "plot": "plotting",
     "read": "formats",
     "solve": "api",
+    "write_route": "formats.routes",
 }
 
 

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .engine.asking import ask, initial_solution
-from .engine.options import check_backend, checked_budget, checked_settings
+from .engine.asking import initial_solution, pose
+from .engine.options import backends_to_compare, check_for_cluster, checked_budget, checked_settings
 from .engine.pipeline import Solve
-from .engine.portfolio import BACKENDS
-from .engine.warmup import warm_up
+from .engine.watching import compile_kernels, watched
 from .errors import Interrupted, NotProved
-from .model.network import Network, Weight, as_network
-from .result import Comparison, Progress, Result, Status
-from .runtime.machine import memory_in_use, parse_size
-from .runtime.supervision import supervise
-
-if TYPE_CHECKING:
-    import networkx as nx
+from .model.arguments import checked_query, network_for
+from .model.network import AnyGraph, Weight
+from .result import Comparison, Progress, Result, Status, kind_of_answer
+from .runtime.machine import parse_size
 
 
 def solve(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
@@ -45,13 +40,21 @@ def solve(
     client: Any = None,
     gap: float | None = None,
     initial_path: Iterable[Hashable] | None = None,
+    trail: bool = False,
+    induced: bool = False,
+    vertex_weight: Any = None,
+    sources: Iterable[Hashable] | None = None,
+    targets: Iterable[Hashable] | None = None,
+    max_edges: int | None = None,
+    budget: Mapping[Any, Any] | None = None,
 ) -> Result:
     """Find a longest simple path, or the best one within the limits and a bound on the rest.
 
     Parameters
     ----------
     graph
-        Any networkx graph. It is not modified.
+        A graph of networkx, igraph or rustworkx, a numpy or scipy adjacency matrix, a pandas edge
+        list, or a list of `(u, v[, weight])`. It is not modified.
     source, target
         The path's ends. An end that is None is free, or is a maze's own mark if it has one.
     weight
@@ -81,6 +84,16 @@ def solve(
         Stop once the result's `gap` is at most this, such as 0.01.
     initial_path
         Begin with this path, and never return a shorter one. It must answer the question.
+    trail
+        Take no edge twice, but let vertices repeat. With `cycle`, a closed trail.
+    induced
+        No edge of the graph may be a chord of the path or cycle.
+    vertex_weight
+        A vertex attribute's name, a mapping or a function. An edge without a weight then counts 0.
+    sources, targets
+        The path starts, or ends, at any one of these.
+    max_edges, budget
+        The most edges, and the most that edge attributes may add up to: `{"minutes": 90}`.
 
     Returns
     -------
@@ -95,6 +108,12 @@ def solve(
     Interrupted
         On Ctrl-C: a `KeyboardInterrupt` whose `result` is the result so far.
 
+    Warns
+    -----
+    UserWarning
+        If no edge has the attribute `weight`, unless that is the default, or if the graph could
+        well mean something else.
+
     Examples
     --------
     >>> import networkx as nx
@@ -102,25 +121,28 @@ def solve(
     >>> result.status == "optimal", result.length
     (True, 14)
     """
-    network = as_network(graph, weight)
+    further: dict[str, Any] = {"trail": trail, "induced": induced, "vertex_weight": vertex_weight}
+    further |= {"sources": sources, "targets": targets, "max_edges": max_edges, "budget": budget}
+    network = network_for(graph, weight, further)
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before compiling.
-    _compile(on_progress)
+    query = checked_query(network, source, target, cycle, via, avoid, **further)
+    compile_kernels(on_progress)
     with ExitStack() as stack:
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.workers import cluster_crew
 
+            check_for_cluster(query)
             per_worker = None if memory_limit is None else parse_size(memory_limit)
             crew = stack.enter_context(cluster_crew(workers, scheduler, client, per_worker))
             settings = replace(settings, crew=crew)
-        budget = checked_budget(time_limit, memory_limit)
-        question = ask(network, source, target, cycle, via, avoid)
+        limits, question = checked_budget(time_limit, memory_limit), pose(query)
         initial = None if initial_path is None else initial_solution(question, initial_path)
-        return _watched(Solve(question, settings, budget, initial=initial), on_progress)
+        return watched(Solve(question, settings, limits, initial=initial), on_progress)
 
 
 def longest_path(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     weight: Weight = "weight",
@@ -146,16 +168,15 @@ def longest_path(
         from networkx import NetworkXNoPath
 
         ends = [f" {w} {v}" for w, v in (("from", source), ("to", target)) if v is not None]
-        raise NetworkXNoPath(
-            f"No such {'cycle' if options.get('cycle') else 'path'}{''.join(ends)}."
-        )
+        kind = kind_of_answer(options.get("cycle"), options.get("trail"))
+        raise NetworkXNoPath(f"No such {kind}{''.join(ends)}.")
     if result.status != Status.OPTIMAL or result.path is None:
         raise NotProved(result)
     return result.path
 
 
 def compare(
-    graph: nx.Graph | Network,
+    graph: AnyGraph,
     source: Hashable | None = None,
     target: Hashable | None = None,
     *,
@@ -174,12 +195,8 @@ def compare(
     >>> {name: result.length for name, result in results.items()}
     {'dfs': 8, 'cpsat': 8}
     """
-    network = as_network(graph, weight)
-    if backends is None:
-        backends = [name for name in BACKENDS if name != "auto"]
-    names = [backends] if isinstance(backends, str) else list(dict.fromkeys(backends))
-    for name in names:
-        check_backend(name)
+    network = network_for(graph, weight, options)
+    names = backends_to_compare(backends)
     options |= {k: list(v) for k, v in options.items() if isinstance(v, Iterator)}
     comparison = Comparison()
     for name in names:
@@ -194,27 +211,3 @@ def compare(
             interrupted.comparison = comparison
             raise interrupted from None
     return comparison
-
-
-def _compile(on_progress: Callable[[Progress], object] | None) -> None:
-    began = time.perf_counter()
-
-    def report() -> None:
-        if on_progress:
-            seconds = time.perf_counter() - began
-            on_progress(Progress("compiling", 0, 0, None, None, seconds, memory_in_use()))
-
-    warm_up(report)
-
-
-def _watched(run: Solve, on_progress: Callable[[Progress], object] | None) -> Result:
-    def report() -> None:
-        if on_progress:
-            on_progress(run.progress())
-
-    try:
-        supervise(run.run, run.budget, report)
-        report()
-        return run.result()
-    except KeyboardInterrupt:
-        raise Interrupted(run.result()) from None

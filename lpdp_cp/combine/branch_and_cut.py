@@ -41,13 +41,15 @@ class BranchAndCut(Strategy):
     """It takes every question, and does best where tables do worst: on hubs and wide cuts."""
 
     backend = "branch-and-cut"
+    delay = 0.3
+    _closure_of, _program_kind = staticmethod(closure_of), Program
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        self.delay = 0.3 + seconds_for_a_model(self.problem)
+        self.delay += seconds_for_a_model(self.problem)
 
     def work(self, budget: Budget) -> None:
-        self._budget, self._closure = budget, self.task.shared(closure_of)
+        self._budget, self._closure = budget, self.task.shared(self._closure_of)
         self._random = self.random()
         self._root: Certificate | None = None
         self._open: list[_Node] = []
@@ -55,7 +57,7 @@ class BranchAndCut(Strategy):
         self._lower, self._upper = self._closure.limits(self.board.fixings)
         self.stats = {"blocks": self.problem.size, "rows": 0}
         with budget.timing("branch and cut"):
-            self._program = Program(
+            self._program = self._program_kind(
                 self._closure, self._first_columns(), self.settings.seed, budget
             )
             self._separator = Separator(self._closure.cycles)

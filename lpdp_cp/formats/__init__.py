@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..model.network import Network
 from .account import Account
+from .arcs import lists_both_ways
 from .detect import ZIPPED, guess_format, unzipped_name
 from .dimacs import read_coordinates, read_dimacs
 from .document import Document, File, open_document, quote
@@ -24,6 +25,7 @@ from .graphml import read_graphml
 from .market import read_market
 from .matrices import read_matrix
 from .mazes import read_map, read_maze
+from .measures import account_for_question
 from .metis import read_metis
 from .names import find_vertex
 from .nodelink import read_node_link
@@ -109,7 +111,8 @@ def read(
     Returns
     -------
     The plainest networkx class that holds every edge. Weights are under "weight", and
-    coordinates under "pos". `graph.graph["read_as"]` says how the file was read.
+    coordinates under "pos". Other columns and attributes keep their names.
+    `graph.graph["read_as"]` says how the file was read.
 
     Warns
     -----
@@ -148,17 +151,23 @@ def load(
     positions: bool = False,
     ends: Sequence[str | int] | str | None = None,
     wall: str | None = None,
+    vertex_weight: str | None = None,
+    budgets: Sequence[str] = (),
+    trail: bool = False,
 ) -> Network:
-    """As `read`, but into the solver's own form, which needs no networkx."""
+    """As `read`, but into the solver's own form, which needs no networkx.
+
+    `vertex_weight` and `budgets` name the attributes that the question will use. A `trail`
+    is the one question to which it matters whether an edge is listed twice.
+    """
     if format is not None and format.lower() not in _READERS:
         raise InputError(f"there is no format {quote(format)}; choose from {', '.join(FORMATS)}")
     if unweighted and weight is not None:
         raise InputError("--weight and --unweighted contradict each other; pass only one")
     if wall == "":
         raise InputError("--wall takes the characters that are wall, as in --wall 1")
-    options = Options(
-        directed, weight, unweighted, _two_ends(ends), wall, format.lower() if format else None
-    )
+    format = format.lower() if format else None
+    options = Options(directed, weight, unweighted, _two_ends(ends), wall, format, vertex_weight)
     with _collector_paused():
         document = open_document(path, encoding, preview=partial(_parse, options=options))
         document, network = _parse(document, options)
@@ -168,8 +177,17 @@ def load(
     if positions and account.format == "dimacs" and (beside := _coordinates_file(os.fspath(path))):
         places = read_coordinates(open_document(beside), len(network.names))
         network = replace(network, positions=places)
-    read_as = account.line(document.name, network)
-    return replace(network, read_as=read_as, warnings=tuple(account.warnings))
+    if positions:  # A route follows it.
+        account.unused = [one for one in account.unused if not one.lower().endswith("'geometry'")]
+    account_for_question(document, vertex_weight, budgets)
+    if trail and account.format in (*_EDGE_LISTS, "dimacs") and lists_both_ways(network):
+        document.warn(
+            None,
+            "every edge is listed both ways, so a trail may take it twice; "
+            "--undirected makes one street of each pair, and --directed two arcs",
+        )
+    read_as, weighted = account.line(document.name, network), account.weighted and not unweighted
+    return replace(network, read_as=read_as, warnings=tuple(account.warnings), weighted=weighted)
 
 
 def _two_ends(ends: Sequence[str | int] | str | None) -> tuple[str, str] | None:

@@ -4,19 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
+from ..model.headings import MEASURE_WORDS, WEIGHT_WORDS, words
 from .account import listed
 from .document import Document, quote
 from .numerals import looks_numeric
 from .options import Options
 
-WEIGHT_WORDS = frozenset(
-    {"weight", "weights", "w", "wt", "length", "len", "cost", "distance", "dist", "duration"}
-)
-# These may name a weight too, but do not make one of a column of text.
-MEASURE_WORDS = WEIGHT_WORDS | {
-    *("km", "m", "metres", "meters", "miles", "time", "hours", "minutes", "min", "seconds"),
-    *("value", "score", "count", "price", "amount", "capacity", "rating", "points", "strength"),
-}
 # Numbers that label an edge and do not measure it. The empty name is pandas's index.
 ID_WORDS = frozenset({"", "id", "index", "key", "label", "name", "osmid", "unnamed 0"})
 _ROW_ID = re.compile(
@@ -27,12 +20,6 @@ _TIMESTAMP = re.compile(r"\b(?:timestamp|time stamp|ts|datetime|date|epoch|unixt
 _FLAG = re.compile(r"(?:is|has) .*|.*\bflag|directed|one ?way")
 # A clock time or a number with a unit, but not a date.
 _ALMOST_NUMBER = re.compile(r"\d+(?::\d\d){1,2}|[~<>]?[\d.,]+ ?[^\W\d].{0,20}")
-
-
-def words(name: str) -> str:
-    """A column's name without its case and punctuation: `FromNode_1` gives `from node 1`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_])(?=\d)", " ", name)
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def names_rows(name: str) -> bool:
@@ -136,9 +123,11 @@ def account_for_weights(
 ) -> None:
     """Say which column gave the weights, and which gave nothing."""
     account = document.account
-    account.taken.append(
-        "every edge weighs 1" if chosen is None else f"weights from {called(noun, chosen)}"
-    )
+    account.weighted = chosen is not None
+    if chosen is None:
+        account.taken.append(f"every edge weighs {options.default_weight}")
+    else:
+        account.taken.append(f"weights from {called(noun, chosen)}")
     numbers, others = [], []
     for name, cells in columns.items():
         sample = _sample(cells)
@@ -161,6 +150,21 @@ def account_for_weights(
     account.unused += numbers + others
     if chosen is not None and options.weight is None:
         _doubt(document, columns, chosen, noun)
+
+
+def account_for_question(
+    document: Document, vertex_weight: str | None, budgets: Sequence[str]
+) -> None:
+    """What the question takes is not unused."""
+    account = document.account
+    used = [called(noun, name) for name in budgets for noun in ("column", "attribute")]
+    if vertex_weight is not None:
+        used += [f"vertex {noun} {quote(vertex_weight)}" for noun in ("weights", "attribute")]
+        account.taken.append(f"vertex weights from {quote(vertex_weight)}")
+    used = [one.casefold() for one in used]
+    account.unused = [
+        one for one in account.unused if one.partition(" (")[0].casefold() not in used
+    ]
 
 
 def _doubt(

@@ -5,12 +5,15 @@ import random
 from dataclasses import dataclass, replace
 
 from lpdp_cp.engine.portfolio import BACKENDS
+from lpdp_cp.engine.ruled import RULED_STRATEGIES
 
+from . import lists, questions
 from .cases import random_case
 from .changes import CHANGES
 from .runs import NO_PATH, Countdown, random_settings, random_strategies, watched
 
 _CHANGES_PER_CASE = 3
+_SHARE_LISTED = 0.25
 
 
 class Contradiction(AssertionError):
@@ -29,13 +32,18 @@ class Tally:
 
 
 def cross_check(seed, tally, seconds=0.25):
-    """`seconds` only keeps a hard case from holding up the rest: any stop must be truthful."""
-    r = random.Random(seed)
-    case = random_case(r)
+    """`seconds` only keeps a hard case from holding up the rest: any stop must be truthful.
+
+    An odd seed asks one of the further questions.
+    """
+    r, further = random.Random(seed), seed % 2
+    case = questions.further_case(r) if further else random_case(r)
     runs = []  # Each with the factor by which its optimum exceeds the case's.
 
     def solve(case, factor, settings, checks=math.inf, floor=None):
         names = random_strategies(r, settings) if runs else BACKENDS["auto"]
+        if runs and questions.has_rules(case) and settings.backend == "auto":
+            names = names + [name for name in RULED_STRATEGIES if r.random() < 0.5]
         try:
             run = watched(case, settings, names, Countdown(checks, seconds), floor)
         except Exception as error:
@@ -51,7 +59,8 @@ def cross_check(seed, tally, seconds=0.25):
     if first.length != NO_PATH:
         # With the floor just below a known path, pruning has no room to spare.
         solve(case, 1, random_settings(r, heuristics=False), floor=first.scaled_length - 1)
-    changed = [found for change in CHANGES if (found := change(r, case))]
+    changes = questions.CHANGES if further else CHANGES
+    changed = [found for change in changes if (found := change(r, case))]
     changed = r.sample(changed, min(len(changed), _CHANGES_PER_CASE))
     for other, factor in changed:
         checks = r.choice([math.inf, math.inf, int(2 ** r.uniform(0, 9))])
@@ -63,7 +72,13 @@ def cross_check(seed, tally, seconds=0.25):
         if run.bound / factor < longest:
             claim = f"a bound of {run.bound} under {run.settings}"
             raise Contradiction(f"{claim}, but a path of {longest * factor}", run.case, run.command)
+    if first.proved and r.random() < _SHARE_LISTED:
+        timed = replace(case, minutes=case.minutes or [0] * len(case.edges))
+        try:
+            lists.check_lists(case, questions.turned_round(r, timed)[0], 2 * seconds)
+        except Exception as error:
+            raise Contradiction(repr(error), case, _plain(case, f"--top {lists.COUNT}")) from error
 
 
-def _plain(case):
-    return lambda file: f"lpdp-cp solve {file} {case.flags()}"
+def _plain(case, *flags):
+    return lambda file: " ".join([f"lpdp-cp solve {file}", case.flags(), *flags])
