@@ -15,6 +15,7 @@ WIDEST = 80  # Past this no table fits, however the tree is turned.
 _ROW_COST = 8.0
 _FITS = 58
 _BALANCING_PASSES = 60
+_SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is a thread's task.
 
 
 class CostModel(NamedTuple):
@@ -64,12 +65,32 @@ def anneal(
         model.pairs(widths[:, None], widths[None, :]),
         model.rows(widths),
     )
-    best = tree.children.copy()
-    _anneal(graph, tree, best, sweeps, seed % (1 << 62), budget.flag)
+    best, dice = tree.children.copy(), seed % (1 << 62)
+    _find_cuts(graph, tree)
+
+    def turn(inner: Ints) -> None:
+        budget.check()
+        _anneal(inner, tree, best, sweeps, dice, budget.flag)
+
+    if model.lopsided and len(start.order) > _SUBTREE:
+        budget.team.map(turn, _subtrees(start))
+        turn(np.flatnonzero(tree.sizes[len(start.order) :] > _SUBTREE // 16))
+    else:
+        turn(np.arange(len(best)))
     budget.check()
     if model.lopsided:  # The last sweeps are cold, so the tree in hand is as good as the best.
         _balance(tree, model.lopsided)
     return tree.children if model.lopsided else best
+
+
+def _subtrees(start: "Hierarchy") -> list[Ints]:
+    """The inner nodes of the largest small subtrees, as `children_first` numbers them."""
+    size, roots = len(start.order), start.largest(start.sizes <= _SUBTREE)
+    blocks = size + np.argsort(start.sizes[size:], kind="stable")
+    inner = np.flatnonzero(start.sizes[blocks] <= _SUBTREE)
+    subtrees = np.searchsorted(start.starts[roots], start.starts[blocks[inner]], "right")
+    order = np.argsort(subtrees, kind="stable")
+    return np.split(inner[order], np.flatnonzero(np.diff(subtrees[order])) + 1)
 
 
 @subkernel
@@ -129,31 +150,34 @@ def _try_rotation(tree: _Tree, i: int, size: int, dice: int, coldness: float) ->
 
 
 @kernel
-def _anneal(graph: Adjacency, tree: _Tree, best: Ints, sweeps: int, dice: int, flag: Ints) -> None:
-    children, widths = tree.children, tree.widths
-    size = len(children) + 1
+def _find_cuts(graph: Adjacency, tree: _Tree) -> None:
+    size = len(tree.children) + 1
     for v in range(size):
-        widths[v] = graph.starts[v + 1] - graph.starts[v]
-        for k in range(widths[v]):
+        tree.widths[v] = graph.starts[v + 1] - graph.starts[v]
+        for k in range(tree.widths[v]):
             tree.cuts[v, k] = graph.edges[graph.starts[v] + k]
     for i in range(size - 1):
-        _set_cut(tree, size + i, children[i, 0], children[i, 1])
-    lowest = np.inf
+        _set_cut(tree, size + i, tree.children[i, 0], tree.children[i, 1])
+
+
+@kernel
+def _anneal(inner: Ints, tree: _Tree, best: Ints, sweeps: int, dice: int, flag: Ints) -> None:
+    """Rotate at these inner nodes, and note their children whenever they cost least."""
+    children, widths, size, lowest = tree.children, tree.widths, len(tree.children) + 1, np.inf
     for sweep in range(sweeps + 1):
         if sweep % 10 == 0 or sweep == sweeps:
             cost = 0.0
-            for i in range(size - 1):
-                cost += _cost(
-                    tree, widths[children[i, 0]], widths[children[i, 1]], widths[size + i]
-                )
+            for i in inner:
+                left, right = widths[children[i, 0]], widths[children[i, 1]]
+                cost += _cost(tree, left, right, widths[size + i])
             if cost < lowest:
                 lowest = cost
-                for i in range(size - 1):
+                for i in inner:
                     best[i, 0], best[i, 1] = children[i, 0], children[i, 1]
         if is_raised(flag):
             return
         coldness = 3 + 17 * sweep / sweeps
-        for i in range(size - 1):
+        for i in inner:
             dice = scramble(dice + i)
             _try_rotation(tree, i, size, dice, coldness)
 

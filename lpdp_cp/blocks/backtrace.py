@@ -34,9 +34,10 @@ class Elsewhere(NamedTuple):
 
 
 Backtrace = Choices | Steps | Elsewhere
+Traced = tuple[Ints, list[tuple[int, int]]]
 
 
-def trace_back(start: Backtrace, row: int) -> tuple[Ints, list[tuple[int, int]]]:
+def trace_back(start: Backtrace, row: int) -> Traced:
     """The edges inside its block that a row uses, and the blocks and rows that are `Elsewhere`."""
     found: list[int] = []
     missing, todo = [], [(start, row)]

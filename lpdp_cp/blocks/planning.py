@@ -20,7 +20,7 @@ _HOPELESS = 1e12
 # With pruning, a tree gets one rival for every few edges by which it is wider than this.
 _RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
 _RIVALS_VERTICES = 130_000  # In all rivals together, which is a few seconds' work.
-_RIVALS = [Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25)]
+_EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
 _SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
 
 
@@ -75,18 +75,20 @@ def _by_kahip(
 def _best_of_rivals(problem: Problem, clusters: Clusters, seed: int, budget: Budget) -> Hierarchy:
     """Several trees, unless the first is easy, or so wide that no join will reach its top."""
 
-    def by_flow(number: int, effort: Effort) -> Hierarchy:
-        return Hierarchy.of(problem.around, flow_tree(clusters, effort, seed + number, budget))
+    def by_flow(number: int) -> Hierarchy:
+        tree = flow_tree(clusters, _EFFORTS[number], seed + number, budget)
+        return Hierarchy.of(problem.around, tree)
 
-    first = by_flow(0, Effort())
-    count = (first.widest - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL
-    count = min(count, _RIVALS_VERTICES // problem.size)
-    if count <= 0 or first.widest > WIDEST or budget.seconds > budget.seconds_left / 8:
-        return first
-    rivals = budget.team.map(lambda rival: by_flow(*rival), list(enumerate(_RIVALS[:count], 1)))
+    most = min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
+    at_once = min(budget.team.size, most) if problem.size > _SMALL else 1
+    trees = budget.team.map(by_flow, range(at_once))
+    count = min(1 + (trees[0].widest - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
+    if count <= 1 or trees[0].widest > WIDEST or budget.seconds > budget.seconds_left / 8:
+        return min(trees, key=lambda tree: tree.cost)
+    trees += budget.team.map(by_flow, range(at_once, count))
     if problem.size <= _SMALL:
-        rivals.append(_by_kahip(problem, clusters, seed, budget, "fast"))
-    return min(first, *rivals, key=lambda tree: tree.cost)
+        trees.append(_by_kahip(problem, clusters, seed, budget, "fast"))
+    return min(trees, key=lambda tree: tree.cost)
 
 
 def _annealed(

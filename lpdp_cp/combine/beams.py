@@ -2,15 +2,22 @@
 
 from contextlib import suppress
 
+from ..heuristics.drafts import offer_mended
 from ..joins.rows import MOST_PORTS
+from ..model.closure import closure_of
 from ..model.strategy import Strategy
+from ..regions.frontier import Draft
+from ..relaxations.degrees import Guide
+from ..relaxations.flow import heaviest_flow
 from ..runtime.budget import Budget, OutOfReach
-from .rounds import LastRound
+from .flow_bound import FlowBound
+from .rounds import LastRound, is_tangled
 
 _SHARE = 6  # A beam's joins try this many times fewer pairs than the round before it.
 _WIDEST = 300_000
 # Its share is that of the tables, times this for each beam in a row that has found nothing.
 _DOUBT, _LEAST_FLOOR = 0.25, 0.15
+_WORTH_MENDING = 8  # Typical edges by which a draft promises to beat the incumbent.
 
 
 class Beams(Strategy):
@@ -20,7 +27,7 @@ class Beams(Strategy):
     threaded = True
 
     def work(self, budget: Budget) -> None:
-        last, trust = self.task.shared(LastRound), 1.0
+        last, trust, self._random = self.task.shared(LastRound), 1.0, self.random()
         while not self.board.closed:
             budget.wait_until(lambda: last.priced is not None)
             before, self.floor = self.board.gains.length, max(trust * last.floor, _LEAST_FLOOR)
@@ -31,7 +38,22 @@ class Beams(Strategy):
 
     def _dive(self, last: LastRound, budget: Budget) -> None:
         priced, last.priced = last.priced, None
-        if priced and priced[0].hierarchy.widest <= MOST_PORTS:
-            beam, pairs = priced
-            beam.hand_over(beam.board.signed(self.board.gains), budget)
-            beam.dive(min(pairs // _SHARE + 1, _WIDEST))
+        if priced is None:
+            return
+        beam, pairs = priced
+        widest, drafts = beam.hierarchy.widest, beam.board.problem is self.problem
+        if widest > MOST_PORTS and (not drafts or is_tangled(widest, len(self.problem.tails))):
+            return
+        beam.hand_over(beam.board.signed(self.board.gains), budget)
+        draft = beam.dive(min(pairs // _SHARE + 1, _WIDEST), drafts)
+        if draft and draft.bound - self.board.best > _WORTH_MENDING * self.problem.typical_weight:
+            self._mend(draft, budget)
+
+    def _mend(self, draft: Draft, budget: Budget) -> None:
+        closure, relaxed = self.task.shared(closure_of), self.task.shared(Guide).flow
+        if relaxed is None and FlowBound(self.task).applies():
+            flow = heaviest_flow(closure, budget)
+            relaxed = flow.relaxed if flow else None
+        if relaxed is not None:
+            edges = draft.edges()
+            offer_mended(self.board, closure, edges, relaxed.certificate, self._random, budget)

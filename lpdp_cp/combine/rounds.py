@@ -17,7 +17,7 @@ from ..runtime.crew import WorkerLost
 _GROWTH = 3
 # Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
 # it. After that their share halves with every few edges in the widest cut.
-HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 12.0, 0.3, 3e-4
+HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.

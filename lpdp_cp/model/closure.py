@@ -79,7 +79,7 @@ class Closure:
         vertices, edges = in_order(self.problem, solution)
         if self.problem.directed:
             backward = self.problem.tails[edges] != vertices[:-1]
-            edges = np.where(backward, self._reverses[edges], edges)
+            edges = np.where(backward, self.reverses[edges], edges)
         if self.problem.cycle:
             return edges
         cycles, root = self.cycles, self.problem.size
@@ -122,7 +122,7 @@ class Closure:
         return np.where(np.arange(len(self.origins)) < len(self.problem.tails), FORWARD, BACKWARD)
 
     @cached_property
-    def _reverses(self) -> Ints:
+    def reverses(self) -> Ints:
         """For each two-way edge of a directed problem, the arc from its head to its tail."""
         return len(self.problem.tails) + np.cumsum(~self.problem.one_way) - 1
 

@@ -7,10 +7,11 @@ import copy
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..blocks.backtrace import Traced
 from ..blocks.hierarchy import Hierarchy
 from ..blocks.leaves import leaf_blocks
 from ..joins.rows import ENDLESS, MOST_PORTS, EdgeTable
@@ -29,6 +30,13 @@ _PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 # A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
 _VERTEX_LOAD, _TABLE_LOAD = 10, 150
+
+
+class Draft(NamedTuple):
+    """Each table's best row, and the cut edges that both sides take."""
+
+    bound: int  # Of the tables that it was chosen from.
+    edges: Callable[[], Ints]
 
 
 class Frontier:
@@ -125,21 +133,26 @@ class Frontier:
         """Go on in another strategy's name and time."""
         self.board, self.budget = board, budget
 
-    def dive(self, pairs: int) -> None:
+    def dive(self, pairs: int, drafts: bool = False) -> Draft | None:
         """Take the priced tables to the root in a beam, for a good solution. That uses them up.
 
-        The beam starts at `pairs` a join, and widens as the tables get fewer.
+        The beam starts at `pairs` a join, and widens as the tables get fewer. It may come to a
+        dead end, or to blocks that are too wide. If it `drafts`, it gives its last draft.
         """
-        self.keeps_ties, at_first = False, len(self.blocks)
+        self.keeps_ties, at_first, draft = False, len(self.blocks), None
         while not self.exhausted:
+            if drafts and self.bound is not None and self.bound > 0:
+                cut_edges = self._ask_all(Region.choose_draft)
+                draft = Draft(self.bound // self.scale, partial(self._draft_edges, cut_edges))
             before = len(self.blocks)
             width = int(pairs * (at_first / before) ** 0.75)
             self.prune(width // 2 + 1)
             self.grow(width, beam=True)
             if len(self.blocks) == before:  # What is left is too wide.
-                return
+                break
             if not self.exhausted:
                 self.price(_BEAM_COOLING)
+        return draft
 
     def collect(self) -> dict[int, EdgeTable]:
         """Take every table out of its region. After that the frontier can only `rebuild`."""
@@ -189,14 +202,20 @@ class Frontier:
         wanted = {r: (blocks[owners == r].tolist(),) for r in np.unique(owners).tolist()}
         return {p.block: p for some in self._ask(Region.give, wanted).values() for p in some}
 
+    def _draft_edges(self, cut_edges: Mapping[int, Ints]) -> Ints:
+        edges, sides = np.unique(np.concatenate(list(cut_edges.values())), return_counts=True)
+        inner = self._completed(self._ask(Region.trace_draft, dict.fromkeys(cut_edges, ())))
+        return np.concatenate([edges[sides == 2], inner])
+
     def _trace(self, rows: Mapping[int, list[tuple[int, int]]]) -> Ints:
-        edges = []
-        while rows:
-            answers = self._ask(Region.trace, {region: (some,) for region, some in rows.items()})
-            traced = [answer for some in answers.values() for answer in some]
-            edges += [found for found, _ in traced]
-            rows = self._by_maker([row for _, missing in traced for row in missing])
-        return np.concatenate(edges)
+        return self._completed(self._ask(Region.trace, {r: (some,) for r, some in rows.items()}))
+
+    def _completed(self, answers: Mapping[int, list[Traced]]) -> Ints:
+        """The edges that regions have traced, and those of the rows that they lack."""
+        traced = [answer for some in answers.values() for answer in some]
+        missing = self._by_maker([row for _, rows in traced for row in rows])
+        edges = [found for found, _ in traced]
+        return np.concatenate([*edges, self._trace(missing)] if missing else edges)
 
     def _by_maker(self, rows: list[tuple[int, int]]) -> dict[int, list[tuple[int, int]]]:
         by_region = defaultdict(list)

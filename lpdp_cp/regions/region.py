@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.backtrace import Backtrace, Elsewhere, trace_back
+from ..blocks.backtrace import Backtrace, Elsewhere, Traced, trace_back
 from ..blocks.hierarchy import Hierarchy, Roles
+from ..blocks.table import FIRST_PORT
 from ..joins.bottom import fill_bottom
 from ..joins.joining import Join
 from ..joins.rows import MOST_PORTS, EdgeTable, Whole
@@ -56,6 +57,7 @@ class Region:
         self._required = hierarchy.count(problem.required)
         self._left_behind: dict[int, Backtrace] = {}  # Of the tables that have gone elsewhere.
         self._whole: Whole | None = None
+        self._draft: list[tuple[Backtrace, int]] = []
 
     @classmethod
     def empty(cls, _budget: Budget, problem: Problem, hierarchy: Hierarchy) -> "Region":
@@ -163,12 +165,24 @@ class Region:
         for block, holding, earnings, self.pricer.end_price in parcels:
             self.held[block], self.pricer.earnings[holding.table.ports] = holding, earnings
 
-    def trace(
-        self, _budget: Budget, rows: list[tuple[int, int]]
-    ) -> list[tuple[Ints, list[tuple[int, int]]]]:
+    def trace(self, _budget: Budget, rows: list[tuple[int, int]]) -> list[Traced]:
         """`trace_back` these rows of `WHOLE`, or of blocks that it has parted with."""
         backtraces = self._left_behind | ({WHOLE: self._whole.backtrace} if self._whole else {})
         return [trace_back(backtraces[block], row) for block, row in rows]
+
+    def choose_draft(self, _budget: Budget) -> Ints:
+        """Remember the row of each priced table that loses least. Gives their cut edges."""
+        self._draft, ports = [], []
+        for table, losses, _ in self.held.values():
+            assert losses is not None
+            row, slots = int(losses.argmin()), FIRST_PORT + np.arange(len(table.ports))
+            self._draft.append((table.backtrace, int(table.rows.origins[row])))
+            ports.append(table.ports[table.rows.used[row] >> slots & 1 > 0])
+        return np.concatenate(ports) >> 1
+
+    def trace_draft(self, _budget: Budget) -> list[Traced]:
+        """`trace_back` those rows."""
+        return [trace_back(*choice) for choice in self._draft]
 
     def _appraise(
         self, around: Surroundings, cooling: Cooling, anew: bool, budget: Budget

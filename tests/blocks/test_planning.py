@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from lpdp_cp.blocks import annealing
 from lpdp_cp.blocks.annealing import EXHAUSTIVE, PRICED, anneal
 from lpdp_cp.blocks.flow_cuts import Effort, flow_tree
 from lpdp_cp.blocks.hierarchy import Hierarchy
@@ -14,6 +15,7 @@ from lpdp_cp.blocks.partition import RECIPES, split_tree
 from lpdp_cp.blocks.planning import plan
 from lpdp_cp.model.problem import adjacency
 from lpdp_cp.runtime.budget import Budget
+from lpdp_cp.runtime.threads import Team
 from tests import brute
 from tests.brute import seeds
 
@@ -102,3 +104,17 @@ def test_annealing_lowers_the_cost():
     start = Hierarchy.of(problem.around, split_tree(clusters, RECIPES["fast"], 0, Budget()))
     children = anneal(problem.around, start, EXHAUSTIVE, 300, 0, Budget())
     assert Hierarchy.of(problem.around, children).cost < start.cost / 2
+
+
+def test_subtrees_that_threads_anneal_make_the_tree_that_one_thread_does(monkeypatch):
+    monkeypatch.setattr(annealing, "_SUBTREE", 40)
+    graph = brute.holey_grid(random.Random(0), 14, 14)
+    problem, budget = problem_of(graph), Budget()
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    start = Hierarchy.of(problem.around, flow_tree(clusters, Effort(), 0, budget))
+    alone = anneal(problem.around, start, PRICED, 100, 0, budget)
+    budget.team = Team(3)
+    assert (anneal(problem.around, start, PRICED, 100, 0, budget) == alone).all()
+    budget.team.close()
+    assert (alone != start.children_first()).any()
+    assert_measured_truly(graph, Hierarchy.of(problem.around, alone))

@@ -1,0 +1,51 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from lpdp_cp.blocks.annealing import PRICED
+from lpdp_cp.blocks.planning import plan
+from lpdp_cp.heuristics.drafts import _run_forward, offer_mended
+from lpdp_cp.model.closure import Closure
+from lpdp_cp.model.strategy import Settings
+from lpdp_cp.regions.frontier import Frontier
+from lpdp_cp.relaxations.flow import heaviest_flow
+from lpdp_cp.runtime.budget import Budget
+from lpdp_cp.runtime.threads import Team
+from tests import brute
+from tests.brute import seeds
+
+
+def test_a_segment_runs_the_way_of_most_of_its_arcs():
+    graph = nx.DiGraph([(0, 1), (2, 1), (3, 2), (4, 3), (5, 4), (6, 7), (7, 8), (8, 6)])
+    problem = brute.board_of(graph).problem
+    is_forward = _run_forward(problem, np.arange(len(problem.tails)))
+    steps = np.where(is_forward, [problem.tails, problem.heads], [problem.heads, problem.tails])
+    assert set(zip(*steps.tolist(), strict=True)) == {
+        *[(5, 4), (4, 3), (3, 2), (2, 1), (1, 0)],
+        *[(6, 7), (7, 8), (8, 6)],
+    }
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("threads", [1, 3])
+@seeds(8)
+def test_a_beam_s_draft_is_mended_into_a_solution(directed, threads, seed):
+    r, budget = random.Random(seed), Budget()
+    graph = brute.weighted(nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9)), r, "wide")
+    graph = brute.with_one_way_streets(graph, r) if directed else graph
+    board, budget.team = brute.board_of(graph, cycle=True), Team(threads)
+    problem = board.problem
+    hierarchy = plan(problem, None, PRICED, seed, budget)
+    frontier = Frontier(board, hierarchy, Settings(region_rows=1), budget)
+    frontier.grow(100)
+    frontier.price()
+    edges = frontier.dive(40, drafts=True).edges()
+    budget.team.close()
+    assert len(set(edges.tolist())) == len(edges) > 40
+    assert np.bincount(np.concatenate([problem.tails[edges], problem.heads[edges]])).max() == 2
+    fresh, closure = brute.board_of(graph, cycle=True), Closure.of(problem)
+    certificate = heaviest_flow(closure, budget).relaxed.certificate
+    offer_mended(fresh, closure, edges, certificate, np.random.default_rng(seed), budget)
+    assert fresh.best > (0.3 if directed else 0.9) * problem.length(edges)
