@@ -15,7 +15,9 @@ from .result import Comparison, Progress, Result, Status
 
 if TYPE_CHECKING:
     from .api import compare, longest_path, solve
+    from .engine.listing import longest_paths
     from .formats import read
+    from .formats.routes import write_route
     from .plotting import plot
 
 __version__ = "0.1.0"
@@ -29,9 +31,11 @@ __all__ = [
     "Status",
     "compare",
     "longest_path",
+    "longest_paths",
     "plot",
     "read",
     "solve",
+    "write_route",
 ]
 
 # A clone keeps the command line beside this folder, and an installation within it.
@@ -43,9 +47,11 @@ if all(os.path.exists(os.path.join(_clone, name)) for name in ("pyproject.toml",
 _HOMES = {
     "compare": "api",
     "longest_path": "api",
+    "longest_paths": "engine.listing",
     "plot": "plotting",
     "read": "formats",
     "solve": "api",
+    "write_route": "formats.routes",
 }
 
 

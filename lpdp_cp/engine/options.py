@@ -2,11 +2,13 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from ..blocks.partition import RECIPES
 from ..errors import InputError
+from ..model.problem import FREE
+from ..model.query import Query, only_one
 from ..model.strategy import Settings
 from ..runtime.budget import Budget
 from ..runtime.machine import default_memory_limit, parse_size, usable_cores
@@ -47,6 +49,26 @@ def checked_budget(time_limit: Any, memory_limit: Any) -> Budget:
 def check_backend(backend: Any) -> None:
     """Refuse a backend that does not exist."""
     _check_choice("backend", backend, BACKENDS)
+
+
+def backends_to_compare(backends: Iterable[str] | None) -> list[str]:
+    """Each of them once. By default, all but `auto`."""
+    if backends is None:
+        return [name for name in BACKENDS if name != "auto"]
+    names = [backends] if isinstance(backends, str) else list(dict.fromkeys(backends))
+    for name in names:
+        check_backend(name)
+    return names
+
+
+def check_for_cluster(query: Query) -> None:
+    """Refuse side constraints, whose strategies all run on the caller's machine."""
+    names = ["max_edges" if one.name is None else "budget" for one in query.allowances]
+    names += [name for name in ("trail", "induced") if getattr(query, name)]
+    if query.through is not None and only_one(query.through) == FREE:
+        names.append("a cycle with several sources")
+    if names:
+        raise InputError(f"{names[0]} and a cluster cannot be combined; solve on one machine")
 
 
 def whole_number(what: str, value: Any, least: int | None) -> int:

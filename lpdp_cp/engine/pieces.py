@@ -11,6 +11,7 @@ from ..model.verify import edges_along, in_order
 from ..reductions.acyclic import solve_acyclic
 from ..reductions.pieces import heaviest_edges
 from ..reductions.reduction import Reduction
+from ..reductions.ruled import RuledReduction
 from ..runtime.compiled import Ints
 
 
@@ -32,6 +33,9 @@ class Piece:
         problem, left = self.reduction.problem, self.vertices[self.reduction.vertices]
         if not len(solution):
             return None
+        if isinstance(self.reduction, RuledReduction):
+            own = np.flatnonzero(np.isin(self.edges, solution))
+            return self.reduction.shrunk(own) if len(own) == len(solution) else None
         path = in_order(question.problem, solution)[0]
         path = np.searchsorted(left, path[np.isin(path, left)])
         if problem.cycle and len(path) and path[0] != path[-1]:
@@ -50,14 +54,15 @@ def reduced_pieces(question: Question) -> Iterator[Piece]:
     for i, later in zip(order.tolist(), [*bounds[order[1:]].tolist(), NO_SOLUTION], strict=False):
         own = edges[starts[i] : stops[i]]
         if found := problem.only(own).compacted():
-            yield Piece(Reduction(found[0]), own, found[1], later)
+            reduction = RuledReduction(found[0]) if problem.rules else Reduction(found[0])
+            yield Piece(reduction, own, found[1], later)
 
 
 def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
     """For each run of edges, their weight, or the heaviest for each step that it has room for."""
     weights = np.maximum(problem.weights, 0)
     sums = np.add.reduceat(weights, starts)
-    if len(starts) < 2:
+    if len(starts) < 2 or problem.is_trail:
         return sums
     run = np.searchsorted(starts, np.arange(len(weights)), "right") - 1
     visits = np.unique([run * problem.size + problem.tails, run * problem.size + problem.heads])
@@ -68,6 +73,8 @@ def _quick_bounds(problem: Problem, starts: Ints) -> Ints:
 
 def acyclic_shortcut(problem: Problem) -> tuple[str | None, Ints | None]:
     """The name that `auto` reports if it solves this in linear time, and then the optimum."""
+    if problem.rules:
+        return None, None
     distinct = heaviest_edges(problem)
     acyclic, edges = solve_acyclic(problem.only(distinct))
     if not acyclic:

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model.attributes import Attributes, Converted
+from ..model.headings import words
 from ..model.network import Network
 from .account import Account
 from .arcs import orient, pair_arcs
@@ -25,7 +26,6 @@ from .measures import (
     holds_timestamps,
     is_counter,
     names_measure,
-    words,
 )
 from .numerals import Number, as_values, bad_weight, local_parser, parse_count, parse_plain
 from .options import Options
@@ -75,7 +75,9 @@ def read_edge_list(document: Document, options: Options, separators: str = SEPAR
     if direction:
         document.account.taken.append(f"direction from {called('column', titles[direction[0]])}")
         return orient(edges, direction[1], options.directed)
-    return edges if options.directed is not None else _as_declared(document, sheet, comments, edges)
+    if options.directed is False:
+        return pair_arcs(edges, loops_too=True)[0]
+    return edges if options.directed else _as_declared(document, sheet, comments, edges)
 
 
 def _attributes(
@@ -169,7 +171,7 @@ def _as_declared(document: Document, sheet: Sheet, comments: Comments, edges: Ne
         return edges
     if comments.may_be_symmetric and not pair_arcs(edges)[1]:
         document.account.taken.append("every edge is listed both ways")
-        return edges
+        return pair_arcs(edges, loops_too=True)[0]
     document.account.taken.append("direction from the comment")
     return replace(edges, directed=True)
 

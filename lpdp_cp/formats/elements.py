@@ -6,11 +6,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..model.attributes import Converted, Records
+from ..model.headings import WEIGHT_WORDS, words
 from ..model.network import Network
 from .account import counted
 from .arcs import orient
 from .document import Document, quote
-from .measures import WEIGHT_WORDS, account_for_weights, choose_weight, measures, words
+from .measures import account_for_weights, choose_weight, measures
 from .numerals import Number, as_values, bad_weight, parse_weight
 from .options import Options
 from .spelling import composed
@@ -51,7 +52,8 @@ def build_network(
     account_for_weights(document, columns, chosen, options, "attribute")
     _account_for_vertices(document, _columns(vertices))
     if chosen is not None and (lacking := len(edges) - len(columns[chosen])):
-        document.account.taken.append(f"1 for the {counted(lacking, 'edge', 'edges')} without it")
+        count = counted(lacking, "edge", "edges")
+        document.account.taken.append(f"{options.default_weight} for the {count} without it")
 
     tails, heads = [], []
     weights: list[Number] = []
@@ -64,7 +66,7 @@ def build_network(
             ) from None
         tails.append(tail)
         heads.append(head)
-        text = "1" if chosen is None else edge.data.get(chosen, "1")
+        text = "1" if chosen is None else edge.data.get(chosen, str(options.default_weight))
         try:
             weights.append(parse_weight(text))
         except ValueError as reason:

@@ -66,6 +66,7 @@ class Strategy:
     floor: float = 1.0  # Its share of the time while it gains nothing.
     threaded: bool = False  # Whether it can keep `budget.team`, or the crew, busy.
     delay: float = 0.0  # Seconds that the others get first: about its cost to start.
+    takes: ClassVar[frozenset[str]] = frozenset()  # The kinds of `Rules` that it is for, if any.
 
     def __init__(self, task: Task) -> None:
         self.task, self.settings = task, task.settings
