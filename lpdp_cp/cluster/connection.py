@@ -136,7 +136,10 @@ def _host(workers: int, scratch: str) -> None:
     import dask
     from distributed import LocalCluster
 
-    dask.config.set({"temporary-directory": scratch})
+    dask.config.set({"temporary-directory": scratch, "distributed.worker.profile.enabled": False})
+    # Dask's own setting gives each array back to the system at once, which doubles a solve's time.
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(256 << 20))
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
     with LocalCluster(
         n_workers=workers,
         threads_per_worker=1,

@@ -115,6 +115,7 @@ class Link:
     def call(self, budget: Budget, held: int | None, keeps: bool, work: tuple) -> tuple[int, Any]:
         """Gives the call's number, and its result."""
         host, number = self._started(budget), next(self._numbers)
+        budget.check()
         call = Call(number, held, keeps, budget.frugal, list(drained(self.unwanted)))
         try:
             answer = host.run(pickle.dumps(call), pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
@@ -152,7 +153,7 @@ class Link:
             with suppress(TimeoutError):
                 return answer.result(timeout=_POLL)
             try:
-                budget.check()
+                budget.check_within_turn()
             except BaseException:
                 self.unwanted.append(number)
                 with suppress(RuntimeError):

@@ -103,7 +103,7 @@ class Rounds:
 
     def step(self, allowed: Flags | None = None) -> None:
         """One round, which makes only `allowed` blocks."""
-        frontier, budget = self.frontier, self.budget
+        frontier, budget, floor = self.frontier, self.budget, self.floor
         with budget.timing("join"):
             frontier.prune()  # If the incumbent has improved since the last round.
             if not frontier.exhausted:
@@ -117,5 +117,5 @@ class Rounds:
         if frontier.exhausted:
             self.board.close()
             return
-        self.last.floor, self.last.priced = self.floor, (frontier.copy(), self.pairs)
+        self.last.floor, self.last.priced = floor, (frontier.copy(), self.pairs)
         self.pairs = max(_GROWTH * self.pairs, min(frontier.waiting.values(), default=0) // 4)

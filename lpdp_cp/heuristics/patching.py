@@ -21,7 +21,7 @@ _DEPARTURE, _STEP = 2e-5, 5e-6
 _FIRST_LIMIT, _LIMIT_GROWTH, _LAST_LIMIT = 0.08, 2.0, 25.0
 _FIRST_WORK, _USUAL_WORK = 60, 900  # The edges that one search may look at.
 _MOST_IDLE_PASSES, _MOST_ROUNDINGS = 4, 5
-_MOST_BRIDGED, _LARGE = 3, 20
+_MOST_BRIDGED, _LARGE, _VAST = 3, 20, 1000
 _WORK_BETWEEN_CHECKS = 100_000
 _MOST_TRIES = 12  # Of the paths that one search finds.
 _WORK_PER_VERTEX = 30  # What trying a path costs, in edges looked at.
@@ -164,11 +164,12 @@ def _count_cycles(tours: Tours, touched: Ints, firsts: Ints) -> int:
 
 
 @subkernel
-def _borders_another(search: Alternating, v: int) -> bool:
-    """Whether an edge leads from `v` off its cycle."""
+def _borders_another(search: Alternating, v: int, directly: bool) -> bool:
+    """Whether an edge leads from `v` off its cycle, and if `directly` on to another."""
     graph = search.graph
     for u in graph.neighbours[graph.starts[v] : graph.starts[v + 1]]:
-        if search.cycles[u] != search.cycles[v] or search.tours.links[u, IN] == NONE:
+        is_unvisited = search.tours.links[u, IN] == NONE
+        if not directly if is_unvisited else search.cycles[u] != search.cycles[v]:
             return True
     return False
 
@@ -236,7 +237,8 @@ def _merge_cycles(
                 tours.links[a, IN], tours.links[a, OUT] = tours.links[a, OUT], tours.links[a, IN]
             if search.leaving[tours.links[a, OUT]] > limit:
                 continue
-            if i and not _borders_another(search, a):  # One start is enough to drop the cycle.
+            # One start is enough to drop a cycle. Most of a vast one is far from any other.
+            if (i or size > _VAST) and not _borders_another(search, a, size > _VAST):
                 continue
             fewer = _patch_at(search, a, limit, own_work, wanders, scratch)
             spent += own_work - search.counters[WORK]

@@ -83,7 +83,11 @@ class Budget:
                 share._raise_flag()
 
     def check(self) -> None:
-        """Raise if the work in hand must be given up."""
+        """Raise if the work in hand must be given up. A strategy's turn may end here."""
+        self.check_within_turn()
+
+    def check_within_turn(self) -> None:
+        """The same, while work that cannot be paused goes on elsewhere."""
         self.check_stop()
         if self.flag[0]:
             raise copy.copy(self._obstacle) or self._out_of_memory()

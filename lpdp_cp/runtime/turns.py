@@ -56,8 +56,11 @@ class Turns(Budget):
         """Wait here for the next turn if this one is over."""
         if time.perf_counter() >= self._turn_ends:
             self._pause()
+        self.check_within_turn()
+
+    def check_within_turn(self) -> None:
         self._whole.check()
-        super().check()
+        super().check_within_turn()
 
     def end_turn(self) -> None:
         self._turn_ends = 0.0
