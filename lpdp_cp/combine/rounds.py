@@ -74,11 +74,10 @@ class Rounds:
         """The share of the time that the tables deserve, even while they show no gain."""
         widest, edges = self.frontier.hierarchy.widest, len(self.board.problem.tails)
         is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
-        if not is_tangled(widest, edges):
-            if is_early and widest <= MOST_PORTS:
-                return HEAD_START
-            if self.frontier.bound is None:  # However wide a map is, its first bound is a good one.
-                return _MOST_FLOOR
+        # However wide a map is, its first round gives a good bound, and its first beam a good path.
+        is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
+        if is_promising and not is_tangled(widest, edges):
+            return HEAD_START
         floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
         return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
 
