@@ -78,10 +78,12 @@ class Patching:
         starts, vertices, _ = list_cycles(self.tours)
         while len(starts) > 2 and limit <= (_FIRST_LIMIT if quickly else _LAST_LIMIT):
             cut_short, moves = self._make_a_pass(starts, vertices, limit, work, idle_passes > 0)
-            before = len(starts)
+            before, largest = len(starts), np.diff(starts).max()
             starts, vertices, _ = list_cycles(self.tours)
             may_go_far = limit == _FIRST_LIMIT and 2 * cut_short > len(starts) and not quickly
-            if cut_short and work < (len(self.problem.tails) // 2 if may_go_far else _USUAL_WORK):
+            if limit > _FIRST_LIMIT and np.diff(starts).max(initial=0) < largest - _VAST:
+                limit = _FIRST_LIMIT  # A patch has split the largest, which is cheap to mend.
+            elif cut_short and work < (len(self.problem.tails) // 2 if may_go_far else _USUAL_WORK):
                 work *= 4
             elif 8 * (before - len(starts)) > before:
                 continue
