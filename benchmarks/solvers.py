@@ -74,8 +74,7 @@ def _solve_command(python: Sequence[str], setting: str, strategy: str = "") -> t
 
 def _lpdp_cp(name: str, python: Sequence[str], setting: str, strategy: str = "") -> Solver:
     command = _solve_command(python, setting, strategy)
-    # Any solve compiles every kernel before it starts.
-    warm_up = _solve_command(python, "auto")
+    warm_up = (*python, "{traced}", "{trace}", "", "compile", "{file}")
     return Solver(name, command, read_json, warm_up, stops_itself=True, may_refuse=True)
 
 

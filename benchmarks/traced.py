@@ -9,6 +9,7 @@ released names only, and imports nothing that the command would not.
 import sys
 import time
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, TextIO
 
 CANNOT_START = 127
@@ -41,6 +42,8 @@ def main(trace_file: str, strategy: str, *arguments: str) -> int:
         return CANNOT_START
     if strategy:
         import_module("lpdp_cp.engine.portfolio").use_only(strategy)
+    if arguments[0] == "compile":  # A build without that command compiles in any solve.
+        arguments = ("compile",) if find_spec("lpdp_cp.cli.compile") else ("solve", arguments[1])
     sys.argv = ["lpdp-cp", *arguments]
     # Line by line, so that a run that is killed keeps its trace.
     with open(trace_file, "w", buffering=1) as trace:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.live import Live
 
-COMPILING = "compiling the solver; this happens once and takes about a minute"
+COMPILING = "compiling the solver meanwhile; `lpdp-cp compile` does it all once, in about a minute"
 _SECONDS_BEFORE_DISPLAY = 0.3
 _SECONDS_BETWEEN_LINES = 30.0
 
@@ -58,11 +58,11 @@ class Reporter:
         if compiling and not self._said_compiling:
             note(COMPILING)
             self._said_compiling = True
-        if self._shown_at is None or (compiling and not self._on_terminal):
+        if self._shown_at is None:
             self._shown_at = now
         if self._on_terminal:
             # A solve that is over at once neither flickers nor waits for rich to be imported.
-            if compiling or now - self._shown_at >= _SECONDS_BEFORE_DISPLAY:
+            if now - self._shown_at >= _SECONDS_BEFORE_DISPLAY:
                 self._draw(progress)
         elif now - self._shown_at >= _SECONDS_BETWEEN_LINES:
             self._shown_at = now
@@ -109,8 +109,6 @@ def _display(progress: Progress, spinner: RenderableType) -> RenderableType:
         cells += [bar, Text(_blocks(progress))]
     stage = Table.grid(padding=(0, 1))
     stage.add_row(*cells)
-    if progress.stage == "compiling":
-        return stage
     figures = Text()
     for label, value in _figures(progress).items():
         figures.append(f"  {label} ", "dim").append(value)

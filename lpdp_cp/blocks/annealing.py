@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ..kernels.dispatch import was_interpreted
 from ..model.problem import Adjacency
 from ..runtime.budget import Budget
 from ..runtime.compiled import Array, Floats, Ints, is_raised, kernel, scramble, subkernel
@@ -15,6 +16,7 @@ WIDEST = 80  # Past this no table fits, however the tree is turned.
 _ROW_COST = 8.0
 _FITS = 58
 _BALANCING_PASSES = 60
+_INTERPRETED_SHARE = 6
 _SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is a thread's task.
 
 
@@ -67,6 +69,8 @@ def anneal(
     )
     best, dice = tree.children.copy(), seed % (1 << 62)
     _find_cuts(graph, tree)
+    if was_interpreted(_find_cuts):
+        sweeps = sweeps // _INTERPRETED_SHARE + 1
 
     def turn(inner: Ints) -> None:
         budget.check()

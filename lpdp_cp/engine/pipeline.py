@@ -107,7 +107,7 @@ class Solve:
         if asked == "auto" or (asked == "join" and question.problem.rules):
             backend = account.prover or backend
         stats = account.stats(question) | {"seconds": dict(self.budget.stage_seconds)}
-        stats |= self.settings.crew.stats
+        stats |= self.settings.crew.stats | ({"compiling": True} if is_compiling() else {})
         proved = bound == best or question.are_one_float(best, bound)
         reason = self.gave_up or self.budget.stop_reason
         if question.scaled.rounded:

@@ -27,6 +27,8 @@ def compile_all(between: Callable[[], None] = lambda: None) -> None:
     finally:
         THIS_PROCESS.waits = True
     for order in COMPILERS.unfinished:
+        COMPILERS.hurry(order)
+    for order in COMPILERS.unfinished:
         while not order.done.wait(_TICK):
             between()
     solve_samples(between)  # For any that the other processes could not compile.

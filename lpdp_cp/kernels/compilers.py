@@ -11,9 +11,13 @@ from dataclasses import dataclass, field
 from types import FunctionType
 
 from . import store
+from .source import seconds_to_compile
 
 _MOST_PROCESSES = 2  # Each takes some 400 MB, and kernels share much of their code.
 _IDLE_SECONDS = 3.0  # After which a process ends. Starting one takes about one.
+
+
+_QUICK = 4.0  # Seconds to compile.
 
 
 @dataclass(eq=False)
@@ -21,8 +25,15 @@ class Order:
     """One kernel to compile, for one signature."""
 
     message: bytes
-    urgency: float = 0.0
+    cost: float  # Seconds to compile, by a guess.
+    interpreted: float = 0.0  # Seconds.
+    is_awaited: bool = False
     done: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def urgency(self) -> tuple[bool, bool, float]:
+        """A slow order cannot be broken off, so it would hold up the quick ones that follow it."""
+        return self.is_awaited, self.cost < _QUICK, self.interpreted / self.cost
 
 
 class NotCompiled(Exception):
@@ -53,7 +64,7 @@ class Compilers:
         with self._changed:
             if name not in self._orders and not self.in_process:
                 message = pickle.dumps((function.__module__, function.__name__, signature))
-                self._orders[name] = Order(message)
+                self._orders[name] = Order(message, seconds_to_compile(function))
                 self._waiting.append(self._orders[name])
                 self._changed.notify()
                 self._hire()
@@ -61,6 +72,12 @@ class Compilers:
                 self._give_up()
                 return
         raise NotCompiled(self._orders[name])
+
+    def hurry(self, order: Order) -> None:
+        """Learn that a thread has nothing to do until an order is done."""
+        with self._changed:
+            order.is_awaited = True
+            self._hire()
 
     def close(self) -> None:
         """End the processes. What they have finished is in the store."""
@@ -81,7 +98,9 @@ class Compilers:
         self.in_process = in_process
 
     def _hire(self) -> None:
-        most = min(_MOST_PROCESSES, os.cpu_count() or 1)
+        """Leave a core to the solve, unless it is waiting."""
+        cores = (os.cpu_count() or 1) - (not any(order.is_awaited for order in self._waiting))
+        most = max(min(_MOST_PROCESSES, cores), 1)
         if len(self._waiting) <= self._idle or len(self._processes) >= most:
             return
         try:

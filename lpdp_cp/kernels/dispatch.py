@@ -5,7 +5,6 @@ has spent about that long, or meets a large graph. From then on it loads each ke
 or orders it and goes on interpreting, unless that might take longer than waiting.
 """
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -18,8 +17,9 @@ from .compilers import COMPILERS, NotCompiled, Order
 from .interpreter import interpret
 from .source import Source
 
-_WORTH_LOADING = 0.25  # Seconds of interpreting.
-_SMALL, _LARGE = 3_000, 50_000  # Items: worth loading for, and worth waiting for.
+_WORTH_LOADING = 0.4  # Seconds of interpreting.
+# Seconds to interpret each item of a first array, in a plain kernel and in one that polls a flag.
+_PER_ITEM, _PER_ITEM_IF_POLLING = 1.2e-5, 7e-4
 _TICK = 0.02
 
 
@@ -63,12 +63,11 @@ class Kernel(Source):
         return self(*arguments)
 
     def _choose(self, *arguments: Any) -> Any:
-        size, order = _size(arguments), self._order
-        is_worth_it = size > _SMALL or THIS_PROCESS.interpreted > _WORTH_LOADING
-        if is_worth_it and not THIS_PROCESS.compiles:
+        order, flag = self._order, None if self._flag_at is None else arguments[self._flag_at]
+        expected = _size(arguments) * (_PER_ITEM if flag is None else _PER_ITEM_IF_POLLING)
+        if THIS_PROCESS.interpreted + expected > _WORTH_LOADING and not THIS_PROCESS.compiles:
             compile_from_now_on()
-        flag = None if self._flag_at is None else arguments[self._flag_at]
-        if order and THIS_PROCESS.waits and (flag is not None or size > _LARGE):
+        if order and THIS_PROCESS.waits and order.interpreted + expected > order.cost:
             _wait(order, flag)
         if THIS_PROCESS.compiles and (order is None or order.done.is_set()):
             from .native import compiled
@@ -80,8 +79,13 @@ class Kernel(Source):
         seconds = time.thread_time() - began
         THIS_PROCESS.interpreted += seconds
         if order:
-            order.urgency += seconds
+            order.interpreted += seconds
         return result
+
+
+def was_interpreted(kernel: Any) -> bool:
+    """Whether a kernel's last call was. Work that only speeds up the rest may then not pay."""
+    return kernel._run == kernel._choose
 
 
 def is_compiling() -> bool:
@@ -95,7 +99,7 @@ def _wait(order: Order, flag: np.ndarray | None) -> None:
     def is_over() -> bool:
         return order.done.is_set() or (flag is not None and bool(flag[0]))
 
-    order.urgency = math.inf
+    COMPILERS.hurry(order)
     if flag is not None and THIS_THREAD.step_aside:
         THIS_THREAD.step_aside(is_over)
     while not is_over():

@@ -11,6 +11,7 @@ import numpy as np
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0]
+_BYTES_IN_A_SECOND = 1400  # Of bytecode.
 
 
 class Source:
@@ -41,6 +42,19 @@ def rebound(function: FunctionType, replace: Callable[[Any], Any]) -> FunctionTy
     """A copy of a function that sees a replacement for each global."""
     names = {name: replace(value) for name, value in names_used(function).items()}
     return FunctionType(function.__code__, function.__globals__ | names)
+
+
+@cache
+def seconds_to_compile(function: FunctionType) -> float:
+    """A rough guess, from its own length and that of every function that it may come to call."""
+    todo, seen = [function], {function}
+    while todo:
+        for value in names_used(todo.pop()).values():
+            callee = value.function if isinstance(value, Source) else value
+            if isinstance(callee, FunctionType) and callee not in seen:
+                seen.add(callee)
+                todo.append(callee)
+    return sum(len(each.__code__.co_code) for each in seen) / _BYTES_IN_A_SECOND
 
 
 @cache

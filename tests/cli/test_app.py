@@ -4,8 +4,18 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp import api
+from lpdp_cp.kernels import store
 
-COMMANDS = ["solve", "compare", "verify", "info", "kalp", "generate maze", "generate subgraph"]
+COMMANDS = [
+    "solve",
+    "compare",
+    "verify",
+    "info",
+    "kalp",
+    "compile",
+    "generate maze",
+    "generate subgraph",
+]
 REPORT_IMPORTS = """
 import atexit, sys
 heavy = {"dask", "matplotlib", "networkx", "numba", "ortools", "rich"}
@@ -72,10 +82,19 @@ def test_help_imports_nothing_heavy(process):
     assert process("solve --help", REPORT_IMPORTS).err == "\n"
 
 
-def test_a_plain_solve_from_a_pipe_imports_only_numba(process):
+def test_a_small_solve_from_a_pipe_imports_nothing_heavy(process):
     code, out, err = process("solve - --json", REPORT_IMPORTS, input="S..\n...\n..T\n")
-    assert (code, err) == (0, "numba\n")
+    assert (code, err) == (0, "\n")
     assert '"length": 8,' in out
+
+
+def test_compile_says_where_the_code_goes(cli):
+    assert cli("compile") == (0, "", f"lpdp-cp: compiling into {store.lasting_root()}\n")
+
+
+def test_compile_refuses_to_work_for_nothing(cli, monkeypatch):
+    monkeypatch.setattr(store, "lasting_root", lambda: None)
+    assert "NUMBA_CACHE_DIR" in cli("compile").error
 
 
 def test_a_closed_pipe_is_no_error_and_costs_no_file(process):

@@ -47,7 +47,7 @@ def test_a_quick_solve_draws_nothing(replay):
 
 
 def test_a_pipe_hears_once_that_the_solver_is_compiling(replay):
-    written = replay(io.StringIO(), {0: COMPILING, 1: COMPILING, 50: COMPILING, 51: JOINING})
+    written = replay(io.StringIO(), {0: COMPILING, 1: COMPILING, 20: COMPILING, 21: JOINING})
     assert written.startswith("lpdp-cp: compiling") and written.count("\n") == 1
 
 

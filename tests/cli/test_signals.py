@@ -34,19 +34,6 @@ class Finder:
 
 sys.meta_path.insert(0, Finder())
 """
-WHILE_COMPILING = """
-import os, signal
-from lpdp_cp.engine import samples, warmup
-
-def swallow_a_signal(between):
-    try:
-        os.kill(os.getpid(), signal.SIGINT)
-    except KeyboardInterrupt:
-        pass
-
-warmup._stamp = lambda: None
-samples.solve_samples = swallow_a_signal
-"""
 WHILE_WRITING = """
 import os, signal
 os.fsync = lambda _: os.kill(os.getpid(), signal.SIGTERM)
@@ -69,13 +56,15 @@ def test_a_signal_during_a_solve_prints_and_writes_the_best_path(process, cli, h
     assert cli(f"verify {hard} path.txt --json").json["length"] == outcome.json["length"]
 
 
-@pytest.mark.parametrize(
-    "before",
-    [WHILE_IMPORTING.format("typer"), WHILE_IMPORTING.format("numba"), WHILE_COMPILING],
-    ids=["typer", "numba", "compiling"],
-)
-def test_a_signal_during_start_up_ends_the_process_without_a_traceback(process, before):
-    assert process("solve kite.gr --quiet", before) == (130, "", "lpdp-cp: interrupted\n")
+@pytest.mark.parametrize("module", ["typer", "numpy"])
+def test_a_signal_during_start_up_ends_the_process_without_a_traceback(process, module):
+    outcome = process("solve kite.gr --quiet", WHILE_IMPORTING.format(module))
+    assert outcome == (130, "", "lpdp-cp: interrupted\n")
+
+
+def test_a_signal_while_numba_is_imported_for_a_large_graph_leaves_no_traceback(process, hard):
+    outcome = process(f"solve {hard} --quiet", WHILE_IMPORTING.format("numba"))
+    assert outcome == (130, "", "lpdp-cp: interrupted\n")
 
 
 def test_a_signal_during_reading_leaves_no_traceback():

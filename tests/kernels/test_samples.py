@@ -3,15 +3,17 @@ import subprocess
 import sys
 
 _COUNT_SIGNATURES = """
-import gc, json, numba
+import gc, json
+from lpdp_cp.kernels.dispatch import Kernel, compile_from_now_on
+from lpdp_cp.kernels.native import compiled
 from lpdp_cp.engine.samples import solve_samples
 from tests import brute, enumeration
 
 def signatures():
-    kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
-    ours = [k for k in kernels if k.__module__.startswith("lpdp_cp") and k.stats.cache_path]
-    return {k.__qualname__: len(k.signatures) for k in ours}
+    kernels = [k for k in gc.get_objects() if type(k) is Kernel]
+    return {f"{k.__module__}.{k.__name__}": len(compiled(k.function).signatures) for k in kernels}
 
+compile_from_now_on()
 solve_samples(lambda: None)
 sampled = signatures()
 for seed in range(160):
