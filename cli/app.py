@@ -16,22 +16,6 @@ from .options import GroupedCommand, with_groups
 # Typer exports no name for this class, which some versions take from click and others bundle.
 _UsageError: Any = typer.BadParameter.__base__
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for _command in (solve.solve, compare.compare, verify.verify, info.info, compile.compile):
-    app.command(cls=GroupedCommand)(with_groups(_command))
-_abbreviations = {"token_normalize_func": kalp.spelled_out}
-app.command(cls=GroupedCommand, context_settings=_abbreviations)(kalp.kalp)
-
-generators = typer.Typer(help=generate.__doc__, rich_markup_mode=None)
-for _generator in (generate.maze, generate.subgraph):
-    generators.command(cls=GroupedCommand)(with_groups(_generator))
-app.add_typer(generators, name="generate")
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -39,7 +23,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _overview(
     version: Annotated[
         bool,
@@ -59,13 +42,40 @@ def _overview(
     """
 
 
+def _application(command: str | None = None) -> typer.Typer:
+    """With just that command, if it is one: Typer takes a while over every option."""
+    application = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    application.callback()(_overview)
+    plain = solve.solve, compare.compare, verify.verify, info.info, compile.compile
+    named = [function for function in plain if function.__name__ == command]
+    for function in named or plain:
+        application.command(cls=GroupedCommand)(with_groups(function))
+    if not named:
+        abbreviations = {"token_normalize_func": kalp.spelled_out}
+        application.command(cls=GroupedCommand, context_settings=abbreviations)(kalp.kalp)
+        generators = typer.Typer(help=generate.__doc__, rich_markup_mode=None)
+        for generator in (generate.maze, generate.subgraph):
+            generators.command(cls=GroupedCommand)(with_groups(generator))
+        application.add_typer(generators, name="generate")
+    return application
+
+
+app = _application()
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     if not arguments:
         run(["--help"])
         return Exit.BAD_INPUT
     try:
-        code = app(list(arguments), prog_name="lpdp-cp", standalone_mode=False)
+        application = _application(arguments[0])
+        code = application(list(arguments), prog_name="lpdp-cp", standalone_mode=False)
     except _UsageError as error:
         command = error.ctx.command_path if error.ctx else "lpdp-cp"
         note(f"error: {error.format_message()} (see `{command} --help`)")

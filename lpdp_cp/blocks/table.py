@@ -20,7 +20,7 @@ The slots are packed, five bits each, into a key of two words.
 
 from dataclasses import dataclass
 
-from ..runtime.compiled import Ints, scramble, subkernel
+from ..runtime.compiled import Ints, multiply_add, scramble, subkernel
 from .backtrace import Choices
 
 SEALED, LOOSE, FIRST_PORT = 0, 1, 2
@@ -106,7 +106,7 @@ def toggle_segment(low: int, high: int, a: int, b: int, sense: int) -> tuple[int
 @subkernel
 def place_of(index: Ints, low: int, high: int) -> int:
     """Where an open-addressed table holds a key, or would. Its free places have `LOW` of -1."""
-    place = scramble(low + high * 0x1F3D5B79A1C3E587) & len(index) - 1
+    place = scramble(multiply_add(high, 0x1F3D5B79A1C3E587, low)) & len(index) - 1
     while index[place, LOW] >= 0 and (index[place, LOW] != low or index[place, HIGH] != high):
         place = place + 1 & len(index) - 1
     return place

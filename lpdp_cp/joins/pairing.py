@@ -10,6 +10,7 @@ from ..runtime.compiled import (
     is_raised,
     kernel,
     lowest_bit,
+    multiply_add,
     scramble,
     subkernel,
 )
@@ -105,7 +106,7 @@ def _orient(
 def _hash(words: Ints, row: int) -> int:
     value = 0
     for word in range(words.shape[1]):
-        value = (value ^ value >> 29) * 0x2545F4914F6CDD1D + words[row, word]
+        value = multiply_add(value ^ value >> 29, 0x2545F4914F6CDD1D, words[row, word])
     return scramble(value)
 
 

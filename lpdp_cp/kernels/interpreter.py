@@ -1,7 +1,7 @@
 """Running a kernel as Python, with the arithmetic that it has when compiled.
 
 Compiled code widens a narrow integer to 64 bits as it reads it, and NumPy does not. So here
-narrow arrays are wrapped. NumPy's 64-bit integers then wrap around just as the machine's do.
+narrow arrays are wrapped. A kernel that means a word to overflow calls `multiply_add`.
 """
 
 from collections.abc import Callable

@@ -113,9 +113,18 @@ def _is_raised(_context: Any, flag: Any) -> Any:
     return numba.boolean(flag), generate
 
 
+@intrinsic
+def _multiply_add(_context: Any, _word: Any, _factor: Any, _term: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.add(builder.mul(words[0], words[1]), words[2])
+
+    return numba.int64(numba.int64, numba.int64, numba.int64), generate
+
+
 _INSTRUCTIONS = {
     "count_bits": _counting(lambda builder, word: builder.ctpop(word)),
     "lowest_bit": _counting(lambda builder, word: builder.cttz(word, _NO)),
     "leading_zeros": _counting(lambda builder, word: builder.ctlz(word, _NO)),
     "is_raised": _is_raised,
+    "multiply_add": _multiply_add,
 }

@@ -19,7 +19,7 @@ Bytes = NDArray[np.uint8]
 Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
-_WORD = (1 << 64) - 1
+_WORD, _SIGN = (1 << 64) - 1, 1 << 63
 
 
 def kernel(function: F) -> F:
@@ -40,7 +40,7 @@ def subkernel(function: F) -> F:
     return mark_as_subkernel(function)
 
 
-# Compiled, each of the next four is one machine instruction.
+# Compiled, each of the next five is a machine instruction or two.
 def count_bits(word: int) -> int:
     """The number of set bits."""
     return (int(word) & _WORD).bit_count()
@@ -62,10 +62,14 @@ def is_raised(flag: Ints) -> bool:
     return bool(flag[0])
 
 
+def multiply_add(word: int, factor: int, term: int) -> int:
+    """`word * factor + term`, wrapped around. The compiler assumes that `*` and `+` never are."""
+    return (int(word) * factor + int(term) + _SIGN & _WORD) - _SIGN
+
+
 @subkernel
 def scramble(word: int) -> int:
-    """A non-negative hash of a word, also good as the next state of a random sequence."""
-    mixed = np.int64(word)  # Python's own integers would not wrap around.
-    mixed = (mixed ^ (mixed >> 31)) * 0x2545F4914F6CDD1D + 0x1B873593
-    mixed = (mixed ^ (mixed >> 29)) * 0x369DEA0F31A53F85
-    return int((mixed ^ (mixed >> 32)) & 0x7FFFFFFFFFFFFFFF)
+    """A hash of 62 bits, which is also good as the next state of a random sequence."""
+    word = multiply_add(word ^ word >> 31, 0x2545F4914F6CDD1D, 0x1B873593)
+    word = multiply_add(word ^ word >> 29, 0x369DEA0F31A53F85, 0)
+    return (word ^ word >> 32) & (1 << 62) - 1

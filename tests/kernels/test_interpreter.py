@@ -15,7 +15,14 @@ from lpdp_cp.kernels.dispatch import Kernel
 from lpdp_cp.kernels.interpreter import interpret
 from lpdp_cp.kernels.native import compiled
 from lpdp_cp.kernels.source import Source, names_used
-from lpdp_cp.runtime.compiled import count_bits, kernel, leading_zeros, lowest_bit, scramble
+from lpdp_cp.runtime.compiled import (
+    count_bits,
+    kernel,
+    leading_zeros,
+    lowest_bit,
+    multiply_add,
+    scramble,
+)
 from tests import brute
 
 LATE = 12  # Each kernel's first call is checked, and this one.
@@ -81,7 +88,7 @@ def calls(monkeypatch):
 
 def test_the_samples_reach_every_kernel_and_each_agrees(calls):
     solve_samples(lambda: None)
-    ours = {k for k in gc.get_objects() if type(k) is Kernel and k.__module__.startswith("lpdp_cp")}
+    ours = {k for k in gc.get_objects() if type(k) is Kernel and "lpdp_cp" in str(k.__module__)}
     called = {
         k for caller in ours for k in names_used(caller.function).values() if isinstance(k, Source)
     }
@@ -112,7 +119,10 @@ def arithmetic(words, narrow):
         out[i, 0], out[i, 1] = scramble(words[i]), scramble(i + (1 << 62))
         out[i, 2] = count_bits(words[i]) + 100 * lowest_bit(words[i])
         out[i, 3] = leading_zeros(words[i])
-        out[i, 4], out[i, 5] = words[i] * words[i] + words[i], byte << 40 | 1 << narrow[i] % 60
+        out[i, 4], out[i, 5] = (
+            multiply_add(words[i], 1 << 62 | 3, words[i]),
+            byte << 40 | 1 << narrow[i] % 60,
+        )
         out[i, 6] = small[0] - 256 + 200 * small[0]
     return out
 
@@ -123,4 +133,4 @@ def test_words_wrap_around_and_narrow_integers_widen(monkeypatch):
     narrow = np.array([0, 255, 9, 128, 59, 200, 17], np.uint8)
     found = interpret(arithmetic.function, (words, narrow))
     assert found.tolist() == compiled(arithmetic.function)(words, narrow).tolist()
-    assert found[1, 2:].tolist() == [64, 0, 0, 255 << 40 | 1 << 15, 50999]
+    assert found[1, 2:].tolist() == [64, 0, -(1 << 62) - 4, 255 << 40 | 1 << 15, 50999]
