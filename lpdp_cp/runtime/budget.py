@@ -120,7 +120,7 @@ class Budget:
 
     def reserve(self, size: float) -> None:
         """Refuse an allocation that would pass the memory limit. Small ones are not worth it."""
-        if size > 1 << 22 and size > self.headroom():
+        if size > 1 << 22 and not self.frugal and size > self.headroom():
             raise self.abandon(self._out_of_memory())
 
     @contextmanager

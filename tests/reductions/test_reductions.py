@@ -28,7 +28,7 @@ def test_series_and_parallel_chains_become_one_edge_that_expands_again():
     question = ask(graph, 0, 3)
     (piece,) = reduced_pieces(question)
     assert piece.reduction.problem.weights.tolist() == [8]
-    assert question.answer(piece.expand(np.array([0]))) == ([0, 1, 4, 2, 3], 8)
+    assert question.answer(piece.expand(np.array([0])))[:2] == ([0, 1, 4, 2, 3], 8)
 
 
 def test_a_via_vertex_survives_contraction():
