@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Mapping
 from queue import Empty, SimpleQueue
 
+from ..kernels.dispatch import is_interpreting
 from ..model.strategy import Strategy, Task
 from ..runtime.budget import Budget
 from ..runtime.turns import Turns
@@ -17,6 +18,7 @@ _MOST_EARNED = 3.0  # The share that progress can add to the floor.
 _MEMORY = 0.35  # "Lately" is this part of a strategy's own time so far.
 _SHORTEST_TURN, _TURN_SHARE = 0.02, 0.02  # In seconds, and as a part of the time so far.
 _POLL = 0.02
+_INTERPRETED_DELAY = 5  # Times as long, since whatever is at work is then slow too.
 
 
 class Runner:
@@ -28,7 +30,8 @@ class Runner:
         self.name, self.strategy = name, strategy
         self.cores = strategy.settings.threads if strategy.threaded else 1
         self.turns = Turns(budget, strategy.work, self.cores, lambda: paused.put(self))
-        self.clock = strategy.delay if strategy.settings.delays else 0.0
+        self.delay = strategy.delay * (_INTERPRETED_DELAY if is_interpreting() else 1)
+        self.clock = self.delay if strategy.settings.delays else 0.0
         self.is_at_work = False
         self._charged = 0.0  # Seconds.
         self._closing = 0.0  # `Gains.closing` when its last turn ended.
@@ -129,7 +132,7 @@ class Scheduler:
         settings, elapsed = self.task.settings, self.budget.seconds - self._began
         idle = settings.threads - sum(r.cores for r in self.runners if r.is_at_work)
         for runner in sorted(ready, key=lambda runner: runner.clock):
-            too_soon = self.budget.at_work and settings.delays and elapsed < runner.strategy.delay
+            too_soon = self.budget.at_work and settings.delays and elapsed < runner.delay
             if runner.cores > idle or too_soon:
                 break
             # One that has waited for the others has no claim to the time that they took.

@@ -93,6 +93,11 @@ def is_compiling() -> bool:
     return bool(COMPILERS.unfinished)
 
 
+def is_interpreting() -> bool:
+    """Whether kernels are likely to be interpreted for now."""
+    return not THIS_PROCESS.compiles or is_compiling()
+
+
 def _wait(order: Order, flag: np.ndarray | None) -> None:
     """A kernel whose flag is raised returns at once, so there is no need to wait for it."""
 

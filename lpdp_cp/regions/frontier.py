@@ -6,6 +6,7 @@ The tables themselves lie in regions. This side knows only their sizes, and pass
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -30,6 +31,7 @@ _PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 # A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
 _VERTEX_LOAD, _TABLE_LOAD = 10, 150
+_LEAF_SIZE = 6  # Above that, joining is as quick as searching, and interpreted it is quicker.
 
 
 class Draft(NamedTuple):
@@ -53,7 +55,8 @@ class Frontier:
         self.bound: int | None = None  # Scaled, as slack is.
         self.keeps_ties = False  # Whether rows that can only equal the best solution stay.
         self.waiting: dict[int, int] = {}  # The pairs of each join that was put off.
-        self.blocks = leaf_blocks(hierarchy, settings)  # Those that have tables, in order.
+        small = replace(settings, leaf_size=min(settings.leaf_size, _LEAF_SIZE))
+        self.blocks = leaf_blocks(hierarchy, small)  # Those that have tables, in order.
         self.stats = {"blocks": len(self.blocks), "rows": 0}  # Of the leaves.
         self._sizes = np.ones_like(self.blocks)  # By table: its rows.
         self._owners = np.zeros_like(self.blocks)  # By table: its region.
