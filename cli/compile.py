@@ -11,7 +11,7 @@ def compile(quiet: Quiet = False) -> int:
 
     \b
     Example:
-      lpdp-cp compile
+      lpdp-cp compile --quiet
     """
     from lpdp_cp.engine.warmup import compile_all
     from lpdp_cp.errors import InputError
