@@ -84,8 +84,8 @@ class Hierarchy:
         """The vertices of a block."""
         return self.order[self.starts[block] : self.starts[block] + self.sizes[block]]
 
-    def count(self, marks: Flags) -> Ints:
-        """How many marked vertices each block holds."""
+    def count(self, marks: Flags | Ints) -> Ints:
+        """How many marked vertices each block holds, or the sum of their numbers."""
         running = np.concatenate([[0], np.cumsum(marks[self.order])])
         return running[self.starts + self.sizes] - running[self.starts]
 

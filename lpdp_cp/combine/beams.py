@@ -15,8 +15,9 @@ from .rounds import LastRound, is_tangled
 
 _SHARE = 6  # A beam's joins try this many times fewer pairs than the round before it.
 _WIDEST = 300_000
-# Its share is that of the tables, times this for each beam in a row that has found nothing.
-_DOUBT, _LEAST_FLOOR = 0.25, 0.15
+# Its share is that of the tables, times this for each beam in a row that has closed less
+# than that share of the gap.
+_DOUBT, _WORTH_TRUST, _LEAST_FLOOR = 0.25, 0.1, 0.15
 _WORTH_MENDING = 8  # Typical edges by which a draft promises to beat the incumbent.
 
 
@@ -30,11 +31,11 @@ class Beams(Strategy):
         last, trust, self._random = self.task.shared(LastRound), 1.0, self.random()
         while not self.board.closed:
             budget.wait_until(lambda: last.priced is not None)
-            before, self.floor = self.board.gains.length, max(trust * last.floor, _LEAST_FLOOR)
+            before, self.floor = self.board.gains.closing, max(trust * last.floor, _LEAST_FLOOR)
             with budget.timing("beam", detailed=False), suppress(OutOfReach, MemoryError):
                 self._dive(last, budget)
             budget.resume()
-            trust = 1.0 if self.board.gains.length > before else trust * _DOUBT
+            trust = 1.0 if self.board.gains.closing > before + _WORTH_TRUST else trust * _DOUBT
 
     def _dive(self, last: LastRound, budget: Budget) -> None:
         priced, last.priced = last.priced, None

@@ -9,12 +9,14 @@ from ..joins.rows import MOST_PORTS
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings, Task
-from ..regions.frontier import Frontier
+from ..regions.frontier import CUTTING, Frontier
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags
 from ..runtime.crew import WorkerLost
 
 _GROWTH = 3
+_THINNING = 0.7  # Once a round leaves this share of the rows, pricing often pays more than joining.
+_WORTH_CUTS = 8  # Rows for each of the first pairs. With fewer, another round is quicker.
 # Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
 # it. After that their share halves with every few edges in the widest cut.
 HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
@@ -64,7 +66,7 @@ class Rounds:
         hierarchy = plan(board.problem, settings.partition, PRICED, settings.seed, budget)
         self.board, self.budget, self.last = board, budget, last
         self.frontier = Frontier(board, hierarchy, settings, budget)
-        self.pairs = settings.first_pairs
+        self.pairs, self._few_rows = settings.first_pairs, _WORTH_CUTS * settings.first_pairs
         self._bounds: list[int] = []  # After each round, scaled.
         self._ends: list[float] = []  # The time spent by then.
         self._began = began
@@ -105,11 +107,13 @@ class Rounds:
         frontier, budget, floor = self.frontier, self.budget, self.floor
         with budget.timing("join"):
             frontier.prune()  # If the incumbent has improved since the last round.
+            rows = frontier.rows
             if not frontier.exhausted:
                 frontier.grow(self.pairs, allowed)
         if not frontier.exhausted:
             with budget.timing("price"):
-                self.board.limit(frontier.price())
+                cuts = frontier.bound is not None and frontier.rows > self._few_rows
+                self.board.limit(frontier.price(CUTTING) if cuts else frontier.price())
                 frontier.prune()
             self._bounds.append(frontier.bound or 0)
             self._ends.append(budget.spent)
@@ -117,4 +121,5 @@ class Rounds:
             self.board.close()
             return
         self.last.floor, self.last.priced = floor, (frontier.copy(), self.pairs)
-        self.pairs = max(_GROWTH * self.pairs, min(frontier.waiting.values(), default=0) // 4)
+        pairs = self.pairs // 2 if frontier.rows < _THINNING * rows else _GROWTH * self.pairs
+        self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)

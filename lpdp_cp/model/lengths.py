@@ -21,6 +21,11 @@ def degree_bound(problem: Problem) -> int:
     return int(first.sum() + second.sum() - spared) // 2
 
 
+def most_gains(problem: Problem) -> Ints:
+    """By vertex. No path or cycle is longer than half their sum over its vertices."""
+    return np.add(*heaviest_two(problem.around, np.maximum(problem.weights, 0)))
+
+
 @kernel
 def heaviest_two(graph: Adjacency, weights: Ints) -> tuple[Ints, Ints]:
     """The weights of each vertex's two heaviest edges."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..runtime.compiled import Array, Ints
+from ..runtime.compiled import Array, Flags, Ints
 
 T = TypeVar("T")
 Post = dict[int, Any]  # Messages, by the other region.
@@ -22,15 +22,26 @@ class Surroundings(NamedTuple):
 
     region: int
     regions: Ints  # By table.
-    holds: Ints  # By table: its required vertices.
+    starts: Ints  # By table: its first place in the hierarchy's order.
     siblings: Ints  # By table: the range of tables that make up its block's sibling.
-    beyond: Ints  # For each port of the region's own tables, in order, the table that it leads to.
-    ranks: Ints  # Likewise, an order along its border on which both sides agree.
+    holds: Ints  # By table: its required vertices.
+    gains: Ints  # By table: the sum of its vertices' `most_gains`.
+    places: Ints  # By port: the place of its vertex.
+    goal: int  # Shorter solutions are of no interest.
 
     @property
     def own(self) -> Ints:
         """The region's tables."""
         return np.flatnonzero(self.regions == self.region)
+
+    def tables_at(self, ports: Ints) -> Ints:
+        """The table that has each of these ports."""
+        return np.searchsorted(self.starts, self.places[ports], "right") - 1
+
+    def may_hold_a_solution(self, tables: Ints) -> Flags:
+        """Whether one could lie within some tables, which are listed along the last axis."""
+        is_complete = self.holds[tables].sum(axis=-1) == self.holds.sum()
+        return is_complete & (self.gains[tables].sum(axis=-1) // 2 >= self.goal)
 
 
 class Border:
@@ -39,6 +50,7 @@ class Border:
     def __init__(self, around: Surroundings, tables: Ints) -> None:
         """`tables` has the table of each face."""
         self.region, regions = around.region, around.regions[tables]
+        self.tables, self.is_first = tables, around.region == around.regions.min()
         self.others = [r for r in np.unique(around.regions).tolist() if r != self.region]
         far = np.flatnonzero(regions != self.region)
         self.faces = far ^ 1  # The region's own.
@@ -60,6 +72,15 @@ class Border:
         news = yield from self.send({r: by_state[own] for r, (own, _) in self._states.items()})
         for region, (_, far) in self._states.items():
             by_state[far] = news[region]
+
+    def swap_and_gather(self, by_state: Array, value: T) -> Talk[list[T]]:
+        """Both in one message."""
+        post: Post = dict.fromkeys(self.others, (None, value))
+        post |= {r: (by_state[own], value) for r, (own, _) in self._states.items()}
+        news = yield from self.send(post)
+        for region, (_, far) in self._states.items():
+            by_state[far] = news[region][0]
+        return [value for _, (_, value) in sorted((news | {self.region: (None, value)}).items())]
 
     def gather(self, value: T) -> Talk[list[T]]:
         """Every region's value, in order."""

@@ -23,12 +23,13 @@ def find_faces(tables: Sequence[EdgeTable], around: Surroundings, longest: int) 
     """Edges near each other share a seam. The seams towards other regions come last."""
     ports = np.concatenate([table.ports for table in tables])
     widths = np.array([len(table.ports) for table in tables])
-    near, far = np.repeat(around.own, widths), around.beyond
+    near, far = np.repeat(around.own, widths), around.tables_at(ports ^ 1)
+    ranks = np.minimum(around.places[ports], around.places[ports ^ 1])  # Alike on both sides.
     slot = FIRST_PORT + np.arange(len(ports)) - np.repeat(running(widths)[:-1], widths)
     is_abroad, count = around.regions[far] != around.region, len(around.regions)
     border = (is_abroad * count + np.minimum(near, far)) * count + np.maximum(near, far)
     listed = np.flatnonzero((near < far) | is_abroad)  # One port of each edge.
-    listed = listed[np.lexsort((ports[listed] >> 1, around.ranks[listed], border[listed]))]
+    listed = listed[np.lexsort((ports[listed] >> 1, ranks[listed], border[listed]))]
     seam, place = _cut_evenly(border[listed], longest)
     shape = (2 * (seam.max(initial=-1) + 1), place.max(initial=0) + 1)
     faces = Faces(np.zeros(shape[0], np.int64), np.zeros(shape, np.int64), np.full(shape, -1))

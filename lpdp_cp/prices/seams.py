@@ -38,7 +38,7 @@ class Terms(NamedTuple):
     """What finding seams must know besides the tables."""
 
     local: Ints  # By table of any region: its number in this one, or `ABROAD`.
-    may_close: Flags  # By seam: whether its two tables hold every required vertex.
+    may_close: Flags  # By seam: whether a solution could lie within its two tables.
     senses: bool  # Whether states tell senses apart, which multiplies their number.
 
 

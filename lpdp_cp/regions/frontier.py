@@ -26,7 +26,8 @@ from ..runtime.crew import Place
 from .allotment import allot, are_siblings, reallot, worth_having
 from .region import WHOLE, Growth, Parcel, Region
 
-_PROOF_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
+_PLAIN_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
+CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=3, cuts=True)
 # A beam stays warm, so that it favours the rows that leave it many ways on.
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 # A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
@@ -107,10 +108,10 @@ class Frontier:
         self.board.offer_lazily(grown[region].longest, partial(self._trace, {region: [(WHOLE, 0)]}))
         self.budget.count_blocks(2 * self.stats["blocks"] - 1, len(self.blocks) - 1)
 
-    def price(self, cooling: Cooling = _PROOF_COOLING) -> int:
+    def price(self, cooling: Cooling = _PLAIN_COOLING) -> int:
         """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
         self._even_out()
-        layout = self.blocks, self._owners, cooling, self.bound is None
+        layout = self.blocks, self._owners, self.goal, cooling, self.bound is None
         said = self._ask(Region.price, {r: (r, *layout) for r in self._at_work()})
         while not all(isinstance(share, int) for share in said.values()):
             news = {r: ({s: post[r] for s, post in said.items() if r in post},) for r in said}

@@ -11,6 +11,7 @@ from ..blocks.table import FIRST_PORT
 from ..joins.bottom import fill_bottom
 from ..joins.joining import Join
 from ..joins.rows import MOST_PORTS, EdgeTable, Whole
+from ..model.lengths import most_gains
 from ..model.problem import NO_SOLUTION, Problem
 from ..prices.border import Post, Surroundings, Talk
 from ..prices.pricing import Cooling, Pricer
@@ -55,6 +56,8 @@ class Region:
         self.roles, self.pricer = Roles.of(problem, hierarchy), Pricer(problem)
         self.held: dict[int, Holding] = {}
         self._required = hierarchy.count(problem.required)
+        self._gains = hierarchy.count(most_gains(problem))
+        self._places = hierarchy.places[np.column_stack([problem.tails, problem.heads]).ravel()]
         self._left_behind: dict[int, Backtrace] = {}  # Of the tables that have gone elsewhere.
         self._whole: Whole | None = None
         self._draft: list[tuple[Backtrace, int]] = []
@@ -115,10 +118,18 @@ class Region:
         return Growth(self._rows(), waiting, self._whole.length if self._whole else NO_SOLUTION)
 
     def price(
-        self, budget: Budget, region: int, blocks: Ints, regions: Ints, cooling: Cooling, anew: bool
+        self,
+        budget: Budget,
+        region: int,
+        blocks: Ints,
+        regions: Ints,
+        goal: int,
+        cooling: Cooling,
+        anew: bool,
     ) -> Post | int:
         """Begin to appraise every row, among these `blocks` of all `regions`. Go on with `hear`."""
-        self._talk = self._appraise(self._around(region, blocks, regions), cooling, anew, budget)
+        around = self._around(region, blocks, regions, goal)
+        self._talk = self._appraise(around, cooling, anew, budget)
         return self.hear(budget, None)
 
     def hear(self, _budget: Budget, news: Post | None) -> Post | int:
@@ -197,18 +208,18 @@ class Region:
             self.held[block] = Holding(priced, found.loss[i], found.cost[i])
         return found.bound
 
-    def _around(self, region: int, blocks: Ints, regions: Ints) -> Surroundings:
-        problem, hierarchy, starts = self.problem, self.hierarchy, self.hierarchy.starts[blocks]
+    def _around(self, region: int, blocks: Ints, regions: Ints, goal: int) -> Surroundings:
+        hierarchy, starts = self.hierarchy, self.hierarchy.starts[blocks]
         halves = hierarchy.children[hierarchy.parents[blocks] - len(hierarchy.order)]
         sibling = halves.sum(axis=1) - blocks
         span = hierarchy.starts[sibling][:, None] + hierarchy.sizes[sibling][:, None] * [0, 1]
-        ports = np.concatenate([self.held[block].table.ports for block in self._blocks()])
-        tails, heads = (
-            hierarchy.places[ends[ports >> 1]] for ends in (problem.tails, problem.heads)
+        by_table = (
+            starts,
+            np.searchsorted(starts, span),
+            self._required[blocks],
+            self._gains[blocks],
         )
-        beyond = np.searchsorted(starts, np.where(ports & 1, tails, heads), "right") - 1
-        by_table = regions, self._required[blocks], np.searchsorted(starts, span)
-        return Surroundings(region, *by_table, beyond, np.minimum(tails, heads))
+        return Surroundings(region, regions, *by_table, self._places, goal)
 
     def _line_up(self, block: int, room: int, budget: Budget) -> Join:
         left, right = (self.held[half] for half in self.hierarchy.halves(block))

@@ -17,15 +17,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.float_bounds import Constraints
-from ..model.lengths import heaviest_two
+from ..model.lengths import most_gains
+from ..model.minimum_cuts import find_subtours
 from ..model.problem import Adjacency, Problem, adjacency
-from ..model.traversal import breadth_first, components
+from ..model.traversal import components
 from ..runtime.compiled import Floats, Ints, kernel
-from .minimum_cuts import starved_sets
 
 _NOTHING, _LEAST_VIOLATION = 1e-6, 0.02
-# Searches for subtours look at only so many edges each, unless that finds few.
-_NEAR, _ANYWHERE, _ENOUGH_SETS = 2000, 1 << 60, 4
 _BLOSSOM_LEVELS = 0.01, 0.15, 0.3, 0.45
 
 
@@ -46,14 +44,14 @@ class Separator:
         self._lows, self._highs = np.divmod(pairs, problem.size)
         self._whole = adjacency(problem.size, self._lows, self._highs)
         self._by_pair = adjacency(len(pairs), self._pair_of, np.arange(self._count), False)
-        self._most_gain = np.add(*heaviest_two(problem.around, np.maximum(problem.weights, 0)))
+        self._most_gain = most_gains(problem)
 
     def separate(self, values: Floats, required: Ints, goal: int, flag: Ints) -> Constraints:
         """Broken inequalities, true of every cycle of `goal` or more through the `required`."""
         by_pair = np.bincount(self._pair_of, values[: self._count], len(self._lows)).astype(float)
         support, visits = np.flatnonzero(by_pair > _NOTHING), values[self._count :]
         cuts = self._edge_cuts(support, by_pair[support], visits)
-        cuts += self._subtour_cuts(support, by_pair[support], visits, required, goal, flag)
+        cuts += self._subtour_cuts(by_pair, visits, required, goal, flag)
         cuts += self._blossoms(support, by_pair[support])
         return self._as_rows(cuts)
 
@@ -69,28 +67,14 @@ class Separator:
         return cuts
 
     def _subtour_cuts(
-        self, pairs: Ints, taken: Floats, visits: Floats, required: Ints, goal: int, flag: Ints
+        self, taken: Floats, visits: Floats, required: Ints, goal: int, flag: Ints
     ) -> list[_Cut]:
-        size, lows, highs = self.problem.size, self._lows[pairs], self._highs[pairs]
-        graph = adjacency(size, lows, highs)
-        labels = components(graph)
-        if len(required):
-            root = int(required[-1])
-        else:
-            root = int(np.argmax(visits * (labels == np.argmax(np.bincount(labels, visits)))))
-        order = breadth_first(graph, root)[0]
-        order[1:] = order[1:][np.argsort(-np.round(visits[order[1:]], 3), kind="stable")]
-        graph, capacities = graph._replace(edges=pairs[graph.edges]), np.zeros(len(self._lows))
-        capacities[pairs], needs = taken, 2 * visits - _LEAST_VIOLATION
-        for reach in _NEAR, _ANYWHERE:
-            reaches = np.where(labels == labels[root], reach, _ANYWHERE)
-            starts, members = starved_sets(
-                graph, self._whole, capacities, order, needs, reaches, flag
-            )
-            if len(starts) > _ENOUGH_SETS or len(graph.edges) <= _NEAR:
-                break
+        lows, highs, known = self._lows, self._highs, int(required[-1]) if len(required) else None
+        root, sets = find_subtours(
+            self._whole, lows, highs, taken, visits, _LEAST_VIOLATION, known, flag
+        )
         cuts = []
-        for inside in np.split(members, starts[1:-1]) if len(members) else []:
+        for inside in sets:
             first = self._count + int(inside[0])
             if len(required) or int(self._most_gain[inside].sum()) // 2 < goal:
                 cuts.append(_Cut(inside, [first], 0))

@@ -15,15 +15,13 @@ import numpy as np
 
 from ..model.closure import TO_ROOT, Closure
 from ..model.float_bounds import Constraints
+from ..model.minimum_cuts import find_subtours
 from ..model.problem import adjacency
 from ..model.strategy import Task
-from ..model.traversal import breadth_first, components
+from ..model.traversal import components
 from ..runtime.compiled import Floats, Ints
-from .minimum_cuts import starved_sets
 from .side_rows import LEAST_VIOLATION, Row, as_constraints
 
-_NOTHING = 1e-6
-_NEAR, _ANYWHERE = 2000, 1 << 60
 _BLOSSOM_LEVELS = 1.0, 0.45, 0.3, 0.15, 0.01
 
 
@@ -62,7 +60,6 @@ class TrailRows:
 
     def __init__(self, closure: Closure) -> None:
         self._cycles, self._inner_count = closure.cycles, closure.inner_count
-        self._crossing = np.flatnonzero(closure.cycles.tails != closure.cycles.heads)
 
     def broken(self, values: Floats, goal: int, flag: Ints) -> list[Row]:
         """They are true of every trail of `goal` or more."""
@@ -100,7 +97,10 @@ class TrailRows:
         order, witnesses = np.lexsort((cycles.weights, taken.round(3))), np.zeros(size, np.int64)
         witnesses[np.column_stack([cycles.tails, cycles.heads])[order].ravel()] = order.repeat(2)
         visits = np.where(cycles.required, 1, taken[witnesses] * (cycles.degrees > 0))
-        root, sets = self._starved(taken, visits, flag)
+        known = int(np.flatnonzero(cycles.required)[-1]) if cycles.required_count else None
+        root, sets = find_subtours(
+            cycles.around, cycles.tails, cycles.heads, taken, visits, LEAST_VIOLATION, known, flag
+        )
         rows: list[Row] = []
         for members in sets:
             inside = np.zeros(size, np.bool_)
@@ -121,28 +121,3 @@ class TrailRows:
             if taken[own].sum() < 1 - LEAST_VIOLATION:
                 rows.append((dict.fromkeys(own.tolist(), 1), 1))
         return rows
-
-    def _starved(self, taken: Floats, visits: Floats, flag: Ints) -> tuple[int, list[Ints]]:
-        """A root, and sets without it that are visited more than they are entered."""
-        cycles, size, crossing = self._cycles, self._cycles.size, self._crossing
-        support = crossing[taken[crossing] > _NOTHING]
-        used, whole = (
-            (graph := adjacency(size, cycles.tails[e], cycles.heads[e]))._replace(
-                edges=e[graph.edges]
-            )
-            for e in (support, crossing)
-        )
-        labels = components(used)
-        if cycles.required_count:
-            root = int(np.flatnonzero(cycles.required)[-1])
-        else:
-            root = int(np.argmax(visits * (labels == np.argmax(np.bincount(labels, visits)))))
-        order = breadth_first(used, root)[0]
-        order[1:] = order[1:][np.argsort(-np.round(visits[order[1:]], 3), kind="stable")]
-        capacities, needs = np.maximum(taken, 0), 2 * visits - LEAST_VIOLATION
-        for reach in _NEAR, _ANYWHERE:
-            reaches = np.where(labels == labels[root], reach, _ANYWHERE)
-            starts, members = starved_sets(used, whole, capacities, order, needs, reaches, flag)
-            if len(members):
-                return root, np.split(members, starts[1:-1])
-        return root, []

@@ -12,12 +12,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.problem import Adjacency
 from ..runtime.compiled import Flags, Floats, Ints, is_raised, kernel, subkernel
+from .problem import Adjacency, adjacency
+from .traversal import breadth_first, components
 
+_NOTHING = 1e-6
+# Searches look at only so many edges each, unless that finds few sets.
+_NEAR, _ANYWHERE, _ENOUGH_SETS = 2000, 1 << 60, 4
 _TRICKLE = 1e-5
 _MOST_TRICKLES = 60
 _SENT, _STARVED, _TOO_FAR = range(3)
+
+
+def find_subtours(
+    whole: Adjacency,
+    tails: Ints,
+    heads: Ints,
+    taken: Floats,
+    visits: Floats,
+    violation: float,
+    root: int | None,
+    flag: Ints,
+) -> tuple[int, list[Ints]]:
+    """A root, and disjoint sets without it whose borders fall short by at least `violation`.
+
+    A border should be taken twice as much as the set's first vertex is visited. Unless the root is
+    given, it is the most visited vertex of the most visited component.
+    """
+    support = np.flatnonzero((taken > _NOTHING) & (tails != heads))
+    used = adjacency(len(visits), tails[support], heads[support])
+    used, labels = used._replace(edges=support[used.edges]), components(used)
+    if root is None:
+        root = int(np.argmax(visits * (labels == np.argmax(np.bincount(labels, visits)))))
+    order = breadth_first(used, root)[0]
+    order[1:] = order[1:][np.argsort(-np.round(visits[order[1:]], 3), kind="stable")]
+    capacities, needs = np.where(taken > _NOTHING, taken, 0.0), 2 * visits - violation
+    for reach in _NEAR, _ANYWHERE:
+        reaches = np.where(labels == labels[root], reach, _ANYWHERE)
+        starts, members = _starved_sets(used, whole, capacities, order, needs, reaches, flag)
+        if len(starts) > _ENOUGH_SETS or len(used.edges) <= _NEAR:
+            break
+    return root, np.split(members, starts[1:-1]) if len(members) else []
 
 
 class _Flow(NamedTuple):
@@ -71,7 +106,7 @@ def _send(
 
 
 @kernel
-def starved_sets(
+def _starved_sets(
     used: Adjacency,
     whole: Adjacency,
     capacities: Floats,
