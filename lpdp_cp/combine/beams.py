@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from ..heuristics.drafts import offer_mended
 from ..joins.rows import MOST_PORTS
 from ..model.closure import closure_of
@@ -10,6 +12,7 @@ from ..regions.frontier import Draft
 from ..relaxations.degrees import Guide
 from ..relaxations.flow import heaviest_flow
 from ..runtime.budget import Budget, OutOfReach
+from ..runtime.compiled import Ints
 from .flow_bound import FlowBound
 from .rounds import LastRound, is_tangled
 
@@ -41,20 +44,20 @@ class Beams(Strategy):
         priced, last.priced = last.priced, None
         if priced is None:
             return
-        beam, pairs = priced
-        widest, drafts = beam.hierarchy.widest, beam.board.problem is self.problem
+        beam, pairs, widest, problem, origins = priced
+        drafts = problem is self.problem
         if widest > MOST_PORTS and (not drafts or is_tangled(widest, len(self.problem.tails))):
             return
         beam.hand_over(beam.board.signed(self.board.gains), budget)
         draft = beam.dive(min(pairs // _SHARE + 1, _WIDEST), drafts)
         if draft and draft.bound - self.board.best > _WORTH_MENDING * self.problem.typical_weight:
-            self._mend(draft, budget)
+            self._mend(draft, origins, budget)
 
-    def _mend(self, draft: Draft, budget: Budget) -> None:
+    def _mend(self, draft: Draft, origins: Ints, budget: Budget) -> None:
         closure, relaxed = self.task.shared(closure_of), self.task.shared(Guide).flow
         if relaxed is None and FlowBound(self.task).applies():
             flow = heaviest_flow(closure, budget)
             relaxed = flow.relaxed if flow else None
         if relaxed is not None:
-            edges = draft.edges()
+            edges = np.unique(origins[draft.edges()])
             offer_mended(self.board, closure, edges, relaxed.certificate, self._random, budget)

@@ -45,7 +45,7 @@ class PricedJoins(Strategy):
         if self.settings.backend != self.backend and not suits_tables(problem):
             raise OutOfReach("the graph is too dense for tables")
         settings = replace(self.settings, seed=self.settings.seed + _SEEDS * self._replans)
-        rounds = Rounds(self._view, settings, self.task.shared(LastRound), budget)
+        rounds = Rounds(self._view, settings, self.task.shared(LastRound), budget, orients=True)
         self.stats = rounds.frontier.stats
         while True:
             self.floor = rounds.floor

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
 
 from ..blocks.annealing import PRICED
+from ..blocks.hierarchy import Hierarchy
 from ..blocks.planning import plan
 from ..joins.rows import MOST_PORTS
 from ..model.board import Board
@@ -11,7 +15,7 @@ from ..model.problem import Problem
 from ..model.strategy import Settings, Task
 from ..regions.frontier import CUTTING, Frontier
 from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Flags
+from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import WorkerLost
 
 _GROWTH = 3
@@ -50,22 +54,47 @@ def outlast_workers(work: Callable[[], None], board: Board) -> None:
     raise OutOfReach("the cluster's workers keep dying, perhaps for lack of memory")
 
 
+class Priced(NamedTuple):
+    """A frontier for a beam to start from, and the cost of its last joins."""
+
+    frontier: Frontier
+    pairs: int
+    widest: int
+    problem: Problem
+    origins: Ints  # For each of the frontier's edges, that of the `problem`.
+
+
 class LastRound:
-    """The frontier that was priced last, for beams to start from, and the cost of its joins."""
+    """What was priced last."""
 
     def __init__(self, task: Task) -> None:
-        self.priced: tuple[Frontier, int] | None = None
+        self.priced: Priced | None = None
         self.floor = HEAD_START
 
 
 class Rounds:
     """Each round allows costlier joins than the last, on rows that a tighter bound has thinned."""
 
-    def __init__(self, board: Board, settings: Settings, last: LastRound, budget: Budget) -> None:
-        began = budget.spent
-        hierarchy = plan(board.problem, settings.partition, PRICED, settings.seed, budget)
+    def __init__(
+        self, board: Board, settings: Settings, last: LastRound, budget: Budget, orients: bool
+    ) -> None:
+        """If it `orients`, each two-way edge among arcs becomes two arcs, as far as those fit.
+
+        That makes more rows, but lets the prices see which way a segment runs.
+        """
+        began, problem = budget.spent, board.problem
         self.board, self.budget, self.last = board, budget, last
-        self.frontier = Frontier(board, hierarchy, settings, budget)
+        arcs, self._origins = problem, np.arange(len(problem.tails))
+        if orients and problem.is_mixed:
+            arcs, self._origins = problem.as_arcs()
+        hierarchy = as_given = plan(arcs, settings.partition, PRICED, settings.seed, budget)
+        if arcs is not problem:
+            as_given = Hierarchy.of(problem.around, hierarchy.children)
+            if hierarchy.widest <= MOST_PORTS:
+                board = board.narrowed(arcs, self._origins.take)
+            else:
+                hierarchy, self._origins = as_given, np.arange(len(problem.tails))
+        self.frontier, self._widest = Frontier(board, hierarchy, settings, budget), as_given.widest
         self.pairs, self._few_rows = settings.first_pairs, _WORTH_CUTS * settings.first_pairs
         self._bounds: list[int] = []  # After each round, scaled.
         self._ends: list[float] = []  # The time spent by then.
@@ -74,7 +103,7 @@ class Rounds:
     @property
     def floor(self) -> float:
         """The share of the time that the tables deserve, even while they show no gain."""
-        widest, edges = self.frontier.hierarchy.widest, len(self.board.problem.tails)
+        widest, edges = self._widest, len(self.board.problem.tails)
         is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
         # However wide a map is, its first round gives a good bound, and its first beam a good path.
         is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
@@ -120,6 +149,7 @@ class Rounds:
         if frontier.exhausted:
             self.board.close()
             return
-        self.last.floor, self.last.priced = floor, (frontier.copy(), self.pairs)
+        terms = self.pairs, self._widest, self.board.problem, self._origins
+        self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
         pairs = self.pairs // 2 if frontier.rows < _THINNING * rows else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)

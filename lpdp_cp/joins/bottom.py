@@ -44,6 +44,7 @@ class _Plan(NamedTuple):
     complete: Flags
     allowed: Flags
     directed: bool
+    has_senses: bool
     cycle: bool
 
 
@@ -74,7 +75,8 @@ def fill_bottom(
     """Search neighbouring leaves, and make most `allowed` joins of at most that many pairs."""
     graph, roles = Graph.of(problem, hierarchy), Roles.of(problem, hierarchy)
     places = hierarchy.order, hierarchy.starts, hierarchy.sizes, hierarchy.parents
-    plan = _Plan(*places, roles.most_ends, roles.complete, allowed, problem.directed, problem.cycle)
+    kind = problem.directed, problem.is_mixed, problem.cycle
+    plan = _Plan(*places, roles.most_ends, roles.complete, allowed, *kind)
     if (widest := int(hierarchy.widths[leaves].max())) > MOST_PORTS:
         raise too_wide(widest)
     tables: dict[int, EdgeTable] = {}
@@ -183,8 +185,9 @@ def _search_leaves(
         while not advance(level, none, stack, state, out, whole, flag) and not is_raised(flag):
             out = rehashed(out, 2 * len(out))
         ports, firsts, slots, forced = cut_edges(graph, start, start + size, boundary)
-        mates, used, lengths, origins = spread(out, firsts, slots, forced, (len(ports) + 9) // 8)
-        if plan.directed:
+        words = (len(ports) + 9) // 8
+        mates, used, lengths, origins = spread(out, firsts, slots, forced, words, plan.has_senses)
+        if plan.has_senses:
             kept = undominated(mates, used, lengths, sorted_order(used))
         else:
             kept = heaviest_bases(mates, used, lengths, sorted_order(used), PAIRED, vectors)
@@ -227,7 +230,7 @@ def _join_cheaply(
             lefts = Rows(batch.mates[i:j], batch.used[i:j], batch.lengths[i:j], zeros, zeros)
             rights = Rows(batch.mates[k:m], batch.used[k:m], batch.lengths[k:m], zeros, zeros)
             cases = end_cases(lefts.used, rights.used, plan.most_ends[block])
-            shape = len(shared), (len(ports) + 9) // 8, plan.directed
+            shape = len(shared), (len(ports) + 9) // 8, plan.has_senses
             left = line_up(lefts, zeros[: j - i], room, left_to, shape, cases, True)
             right = line_up(rights, zeros[: m - k], room, right_to, shape, cases, False)
             spans = np.empty((len(left.order), 2), np.int64)
@@ -247,7 +250,7 @@ def _join_cheaply(
             used, lengths = np.empty(made, np.int64), np.empty(made, np.int64)
             for row in range(made):
                 used[row], lengths[row] = out[row, USED], out[row, TOTAL]
-            if plan.directed:
+            if plan.has_senses:
                 kept = undominated(mates, used, lengths, sorted_order(used))
             else:
                 kept = heaviest_bases(mates, used, lengths, sorted_order(used), PAIRED, vectors)

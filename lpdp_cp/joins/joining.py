@@ -37,7 +37,7 @@ class Join:
         budget: Budget,
     ) -> None:
         self.halves, self.room, self.budget = halves, min(room, ENDLESS), budget
-        self.directed = problem.directed
+        self.has_senses = problem.is_mixed
         self.closing = 0 if problem.cycle else 1 << SEALED
         left, right = halves
         self.ports, self.shared, *slots = lineup.match_ports(left.ports, right.ports)
@@ -49,7 +49,7 @@ class Join:
         self.team, self._slots, self._weights = budget.team, slots, problem.weights[self.shared]
         self._helpers = budget.team if rows > _TASK // 4 else ALONE
 
-        shape = len(self.shared), row_words(len(self.ports)), self.directed
+        shape = len(self.shared), row_words(len(self.ports)), self.has_senses
 
         def line_up(i: int) -> Side:
             own = halves[i].rows, costs[i]
@@ -158,7 +158,7 @@ class Join:
             self.budget.check()
             whole = out[-1:].copy()
             used, lengths = out[:count, USED].copy(), out[:count, TOTAL].copy()
-            kept = representatives(mates, used, lengths, self.directed)
+            kept = representatives(mates, used, lengths, self.has_senses)
             parts.append((mates.take(kept, axis=0), out.take(kept, axis=0)))
             if reached == stop:
                 return parts, whole

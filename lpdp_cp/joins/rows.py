@@ -4,6 +4,9 @@ Slots 0 and 1 mean what they do in `blocks.table`; the others are cut edges, a b
 boundary vertex with several cut edges has been spread over them, so no vertex is "excluded": it
 pairs two of its edges. The top two bits of a slot hold its segment's sense: `AWAY` if the path must
 enter the block there. Bit `i` of `used` says that slot `i` is not 0.
+
+If every edge is an arc, the slots that a row uses tell its senses. They are then left out, and rows
+are joined, ranked and priced as in an undirected graph.
 """
 
 from dataclasses import dataclass

@@ -10,6 +10,7 @@ from ..blocks.table import (
     LENGTH,
     LOOSE,
     LOW,
+    MATE_BITS,
     SEALED,
     SENSE_SHIFT,
     lies_outside,
@@ -82,7 +83,7 @@ def _write_choice(low: int, high: int, firsts: Ints, slots: Ints, choice: int, m
 
 @kernel
 def spread(
-    rows: Ints, firsts: Ints, slots: Ints, forced: int, words: int
+    rows: Ints, firsts: Ints, slots: Ints, forced: int, words: int, keeps_senses: bool
 ) -> tuple[Bytes, Ints, Ints, Ints]:
     """One row for each way that a row's boundary vertices can choose among their cut edges.
 
@@ -102,6 +103,8 @@ def spread(
         for choice in range(_count_choices(low, high, firsts)):
             taken = _write_choice(low, high, firsts, slots, choice, mates[count])
             if taken != _NO_ROW and taken & forced == forced:
+                for slot in range(0 if keeps_senses else mates.shape[1]):
+                    mates[count, slot] &= MATE_BITS
                 used[count], lengths[count], origins[count] = taken, rows[row, LENGTH], row
                 count += 1
     return mates[:count], used[:count], lengths[:count], origins[:count]

@@ -68,9 +68,9 @@ class Board:
         return view
 
     def narrowed(self, problem: Problem, expand: Callable[[Ints], Ints]) -> "Board":
-        """The same board, in terms of a smaller problem that still holds whatever beats `best`."""
-        view = copy.copy(self)
-        view.problem, view._expand = problem, expand
+        """The same board, in terms of another problem that still holds whatever beats `best`."""
+        view, outer = copy.copy(self), self._expand
+        view.problem, view._expand = problem, (lambda e: outer(expand(e))) if outer else expand
         return view
 
     @property

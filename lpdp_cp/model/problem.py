@@ -93,6 +93,11 @@ class Problem:
         """Whether any edge is an arc."""
         return bool(self.one_way.any())
 
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether it has both arcs and two-way edges."""
+        return self.directed and not self.one_way.all()
+
     @property
     def is_trail(self) -> bool:
         """Whether a solution may pass a vertex more than once."""

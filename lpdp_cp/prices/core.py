@@ -14,7 +14,8 @@ from ..runtime.threads import Team
 from .faces import running
 from .seams import ABROAD, START, STOP, TABLE, Seams, entry_of, share_out
 
-_ROWS_PER_STATE = 4  # With fewer, the core would be most of them.
+_WORTH_CHOOSING = 0.4  # The share of the rows that a core may have, by a sample.
+_STRIDE = 101
 
 
 class Core(NamedTuple):
@@ -26,7 +27,9 @@ class Core(NamedTuple):
 
 def core_of(seams: Seams, values: Floats, least: Floats, team: Team) -> Core:
     """A row is near the best if it has its table's `least` value."""
-    if len(values) < _ROWS_PER_STATE * len(seams.masks):
+    sample = np.arange(0, len(values), _STRIDE)
+    is_near = values[sample] >= least[np.searchsorted(seams.first_row, sample, "right") - 1]
+    if _STRIDE * np.count_nonzero(is_near) + len(seams.masks) > _WORTH_CHOOSING * len(values):
         return Core(seams, np.arange(len(values)))
     is_kept, most_states = np.empty(len(values), np.bool_), int(np.diff(seams.first_state).max())
     team.map(partial(_choose, seams, values, least, most_states, is_kept), share_out(seams, team))

@@ -136,7 +136,7 @@ class Pricer:
     ) -> Talk[_Tuned]:
         problem = self.problem
         budget.reserve(sum(len(table) * (48 + len(table.ports)) for table in tables))
-        senses = problem.directed and cooling.seam_length > 1
+        senses = problem.is_mixed and cooling.seam_length > 1
         faces = find_faces(tables, around, min(cooling.seam_length, longest_seam(senses)))
         border, local = Border(around, faces.tables), np.full(len(around.regions), ABROAD)
         local[around.own] = np.arange(len(tables))

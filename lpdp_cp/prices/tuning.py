@@ -20,7 +20,9 @@ from .cuts import Cut, Cuts
 from .seams import Seams, share_out
 from .sweeps import LARGEST_MOVE, OVERSHOOT, Dual, Scratch
 
-_MARGIN = 24.0  # In temperatures: how far below the best a row of the core may lie.
+# How far below the best a row of the core may lie, in temperatures. That narrows more slowly than
+# they fall, or prices would drift in ways that only the other rows object to.
+_MARGIN = 28.0
 
 
 class Schedule(NamedTuple):
@@ -47,7 +49,8 @@ def tune(
         if stage and schedule.separate:
             broken = yield from schedule.separate(tuner.core, tuner.settled_odds())
             yield from cuts.replace(dict.fromkeys(broken, 0.0) | cuts.in_force())
-        tuner.set_odds(end_price or 0.0, heat)
+        margin = _MARGIN * (heat * schedule.temperatures[0]) ** 0.5
+        tuner.set_odds(end_price or 0.0, heat, margin)
         if end_price is not None:
             end_price += heat * (
                 yield from _move_end_price(tuner.core, border, dual, tuner.scratch)
@@ -73,7 +76,7 @@ class _Tuner:
         self.scratch, self._outer, self._inner = sweeps.scratch_for(seams, border)
         self._values = np.empty(len(dual.lengths))
 
-    def set_odds(self, end_price: float, heat: float) -> None:
+    def set_odds(self, end_price: float, heat: float, margin: float) -> None:
         """Value every row, and go on with a new core."""
         seams, dual, values, team = self.seams, self.dual, self._values, self.budget.team
         tops = np.empty(len(seams.chunks))
@@ -81,7 +84,7 @@ class _Tuner:
         value = partial(sweeps.value_rows, seams, dual, 1.0, end_price, dual.prices, values, tops)
         team.map(value, share_out(seams, team))
         best = np.maximum.reduceat(tops, seams.first_chunk[:-1])
-        self.core = core = core_of(seams, values, best - _MARGIN * heat, team)
+        self.core = core = core_of(seams, values, best - margin, team)
         self.cuts.focus_on(core)
         self._batches = share_out(core.seams, team)
         slack = np.repeat(best, np.diff(core.seams.first_row)) - values[core.rows]

@@ -135,7 +135,7 @@ def test_joins_that_start_again_on_other_hierarchies_still_reach_a_proof(seed):
 )
 def test_a_round_is_idle_if_it_is_costly_and_leaves_the_last_of_a_gap(bounds, ends, idle):
     board, budget = brute.board_of(nx.cycle_graph(12), best=100), Budget()
-    rounds = Rounds(board, Settings(), LastRound(None), budget)
+    rounds = Rounds(board, Settings(), LastRound(None), budget, orients=True)
     rounds._bounds = [bound * rounds.frontier.scale for bound in bounds]
     rounds._began, rounds._ends = 0, ends
     assert rounds.idle_rounds == idle

@@ -43,10 +43,10 @@ def climb_with_no_room_to_spare(graph, question, optimum, regions=1):
         return climb(frontier, optimum)
 
 
-def climb(frontier, optimum):
+def climb(frontier, optimum, *cooling):
     board, pairs, dropped = frontier.board, 10, 0
     while not frontier.exhausted:
-        bound, before = frontier.price(), frontier.rows
+        bound, before = frontier.price(*cooling), frontier.rows
         assert bound >= optimum or board.best == optimum
         frontier.prune()
         dropped += before - frontier.rows
