@@ -60,16 +60,12 @@ class Hierarchy:
         return sizes
 
     @cached_property
-    def costs(self) -> np.ndarray:
-        """The estimated work, without pruning, of each row of `children`."""
-        widths = np.minimum(self.widths, 200)  # Wider is no more hopeless, but would overflow.
-        both, own = widths[self.children].sum(axis=1), widths[len(self.order) :]
-        return EXHAUSTIVE.pairs(both, np.maximum(both - own, 0) / 2) + EXHAUSTIVE.rows(own)
-
-    @property
     def cost(self) -> float:
         """The estimated work of all joins, without pruning."""
-        return float(self.costs.sum())
+        widths = np.minimum(self.widths, 200)  # Wider is no more hopeless, but would overflow.
+        both, own = widths[self.children].sum(axis=1), widths[len(self.order) :]
+        pairs = EXHAUSTIVE.pairs(both, np.maximum(both - own, 0) / 2)
+        return float((pairs + EXHAUSTIVE.rows(own)).sum())
 
     @property
     def widest(self) -> int:

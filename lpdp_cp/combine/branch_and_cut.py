@@ -14,7 +14,7 @@ from ..model.problem import NO_SOLUTION, adjacency
 from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..model.traversal import components
 from ..relaxations.degrees import Guide, Relaxed, fixed_by_reduced_cost
-from ..relaxations.program import Program, Solution
+from ..relaxations.program import Program
 from ..relaxations.separation import Separator
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Floats, Ints
@@ -118,7 +118,8 @@ class BranchAndCut(Strategy):
             if node.origin and last == np.inf:
                 variable, side, value, before = node.origin
                 self._pseudocosts.record(variable, side, value, before - optimum)
-            is_whole = self._learn(node, Relaxed(solution.values, solution.certificate))
+            relaxed = Relaxed(solution.values, solution.certificate)
+            is_whole = self._learn(node, relaxed)
             if node.bound < self.board.goal:
                 return None
             room = min(optimum - self.board.goal, abs(optimum)) + self.board.step
@@ -127,7 +128,7 @@ class BranchAndCut(Strategy):
             idle_rounds = idle_rounds + 1 if last - optimum < _LEAST_PROGRESS * room else 0
             last, patience = optimum, _IDLE_ROUNDS if node.origin else _IDLE_ROOT_ROUNDS
             if (idle_rounds >= patience and not is_whole) or not self._cut(solution.values):
-                return self._branch(node, solution, lower, upper, room)
+                return self._branch(node, relaxed, optimum, lower, upper, room)
         return None
 
     def _learn(self, node: _Node, relaxed: Relaxed) -> bool:
@@ -157,10 +158,9 @@ class BranchAndCut(Strategy):
         return len(cuts.sides) > 0
 
     def _branch(
-        self, node: _Node, solution: Solution, lower: Ints, upper: Ints, room: float
+        self, node: _Node, relaxed: Relaxed, optimum: float, lower: Ints, upper: Ints, room: float
     ) -> _Node | None:
-        values, certificate = solution.values, solution.certificate
-        assert values is not None and certificate is not None
+        values, certificate = relaxed
         if (lower == upper).all():  # Its one solution has been offered, or is none.
             return None
         variable = self._pseudocosts.choose(self._program, values, lower, upper, room)
@@ -168,7 +168,6 @@ class BranchAndCut(Strategy):
         ones, zeros = np.flatnonzero(lower > self._lower), np.flatnonzero(upper < self._upper)
         ones, zeros = ones.astype(np.int32), zeros.astype(np.int32)
         priority = -node.bound, node.priority[1] - 1  # The deepest of the best.
-        optimum = float(self._closure.objective @ values)
         down = _Node(priority, node.bound, ones, np.append(zeros, np.int32(variable)))
         up = _Node(priority, node.bound, np.append(ones, np.int32(variable)), zeros)
         for side, child in enumerate([down, up]):

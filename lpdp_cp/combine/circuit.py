@@ -47,7 +47,8 @@ class Circuit:
         budget.reserve(BYTES_PER_VARIABLE * (3 * len(cut) + sum(map(len, tables.values()))))
         self.edges = {edge: self._add_edge(edge) for edge in budget.checking(cut.tolist())}
         self.model.add_bool_or(self.edges.values())
-        self._forbid_opposite_arcs(cut)
+        for pair in self.problem.opposite_arcs(cut):
+            self.model.add_at_most_one(self.edges[arc] for arc in pair)
         for block, table in tables.items():
             self._add_table(block, table)
         self._add_circuit()
@@ -74,11 +75,6 @@ class Circuit:
         slack = np.concatenate([table.rows.slack // unit for table, _ in self.chosen.values()])
         rows = [row for _, rows in self.chosen.values() for row in rows]
         self.model.add(self.solver.weighted(rows, slack) <= room // unit)
-
-    def _forbid_opposite_arcs(self, cut: Ints) -> None:
-        order = cut[np.argsort(self.problem.pairs[cut])]
-        for i in np.flatnonzero(np.diff(self.problem.pairs[order]) == 0).tolist():
-            self.model.add_at_most_one(self.edges[edge] for edge in order[i : i + 2].tolist())
 
     def _solution(self, values: Ints) -> Ints:
         cut = np.array([e for e, taken in self.edges.items() if values[taken.index]], np.int64)

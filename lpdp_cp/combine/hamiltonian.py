@@ -10,6 +10,7 @@ import numpy as np
 
 from ..heuristics.patches import offer_best_cycle
 from ..heuristics.patching import Patching
+from ..heuristics.tours import list_cycles
 from ..model.closure import closure_of
 from ..model.problem import NO_SOLUTION
 from ..model.strategy import Strategy, Task, seconds_for_a_model
@@ -19,7 +20,7 @@ from ..runtime.budget import Budget
 
 _MOST_LOSSES = 3
 # Where every vertex is to be visited, a bound has nothing to tell the other strategies.
-_FLOOR, _FLOOR_IF_ALL = 0.4, 4.0
+_FLOOR, _FLOOR_IF_ALL = 0.4, 8.0
 
 
 class Hamiltonian(Strategy):
@@ -65,19 +66,24 @@ class Hamiltonian(Strategy):
         against = np.where(costs > 0, -1, 1) * (lossy + 1)
         with CycleCover(self._closure.cycles, lower, upper, budget) as cover:
             cover.at_most(against.tolist(), room // self._least_loss)
+            self._refine(cover, self._flow, budget)
             while not self.board.closed and self.board.bound >= target:
                 if (values := cover.solve()) is None:
-                    if room >= int(np.abs(certificate.reduced_costs).sum()):
-                        self.board.close()  # Any loss was allowed, so there is no cycle at all.
-                    least_loss = max(room + 1, self._least_loss)
-                    self.board.limit(
-                        max((self._top - least_loss) // certificate.scale, NO_SOLUTION)
-                    )
+                    self._rule_out(room)
                     return
                 is_lost = values[lossy] != (costs > 0)
                 if int(np.abs(costs[is_lost]).sum()) > room:
                     cover.forbid(against[is_lost].tolist())
                 self._refine(cover, Relaxed(values.astype(np.float64), certificate), budget)
+
+    def _rule_out(self, room: int) -> None:
+        """Learn that no cycle loses as little as that."""
+        certificate = self._flow.certificate
+        if room >= int(np.abs(certificate.reduced_costs).sum()):  # So there is none at all.
+            self.board.close()
+            return
+        least_loss = max(room + 1, self._least_loss)
+        self.board.limit(max((self._top - least_loss) // certificate.scale, NO_SOLUTION))
 
     def _refine(self, cover: CycleCover, relaxed: Relaxed, budget: Budget) -> None:
         """Forbid a solution's cycles, and the fewer that they can be patched into."""
@@ -90,5 +96,6 @@ class Hamiltonian(Strategy):
             if 1 < len(merged := patching.cycles()) < len(cycles):
                 cover.forbid_subtours(merged)
             cycles = merged
+        cover.prefer(*list_cycles(patching.tours))
         if len(cycles) == 1 or self.settings.heuristics:
             offer_best_cycle(self.board, closure, cycles, self._random, budget)

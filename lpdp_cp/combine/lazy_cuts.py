@@ -12,6 +12,7 @@ import numpy as np
 
 from ..heuristics.patches import offer_best_cycle
 from ..heuristics.patching import Patching
+from ..model.board import Board
 from ..model.closure import closure_of
 from ..model.float_bounds import Certificate
 from ..model.strategy import Strategy, Task, seconds_for_a_model
@@ -22,8 +23,12 @@ from .solver import BYTES_PER_VARIABLE, Solver
 
 _LOW_DEGREE = 4
 _FIRST_PATIENCE = 2.0  # Seconds.
-# A linear program in doubles can tell lengths one step apart if there are at most this many steps.
 _MOST_STEPS = 10**10
+
+
+def is_too_fine(board: Board) -> bool:
+    """Whether a linear program in doubles could not tell lengths one step apart."""
+    return int(np.abs(board.problem.weights).sum()) // board.step > _MOST_STEPS
 
 
 class LazyCuts(Strategy):
@@ -38,7 +43,7 @@ class LazyCuts(Strategy):
     def applies(self) -> bool:
         """Under `auto` branch and cut does the same faster, as far as its precision goes."""
         if self.settings.backend == "auto":
-            return int(np.abs(self.problem.weights).sum()) // self.board.step > _MOST_STEPS
+            return is_too_fine(self.board)
         return self.settings.max_boundary is None
 
     def work(self, budget: Budget) -> None:

@@ -15,9 +15,9 @@ from ..relaxations.trail_rows import TrailRows, trail_closure, trail_equations
 from ..runtime.budget import Budget
 from ..runtime.compiled import Ints
 from .circuit import Circuit
+from .lazy_cuts import is_too_fine
 from .solver import BYTES_PER_VARIABLE, Solver
 
-_MOST_STEPS = 10**10  # That a linear program in doubles can tell apart.
 _FIRST_PATIENCE = 2.0  # Seconds.
 
 
@@ -29,8 +29,7 @@ class RuledCpSat(Strategy):
     delay = 1.0
 
     def applies(self) -> bool:
-        steps = int(np.abs(self.problem.weights).sum()) // self.board.step
-        return self.settings.backend != "auto" or steps > _MOST_STEPS
+        return self.settings.backend != "auto" or is_too_fine(self.board)
 
     def work(self, budget: Budget) -> None:
         assert self.problem.rules is not None
@@ -38,7 +37,10 @@ class RuledCpSat(Strategy):
         self.stats = {"blocks": self.problem.size, "rows": 0}
         self._refused: list[Ints] = []  # The values of solutions that are none.
         with budget.timing("cp-sat"):
-            self._build_trail() if self.problem.is_trail else self._build_circuit()
+            if self.problem.is_trail:
+                self._build_trail()
+            else:
+                self._build_circuit()
             solver, count = self._solver, len(self.problem.tails)
             for costs, limit in (cap.coarse() for cap in self._rules.caps):
                 solver.model.add(solver.weighted(self._variables[:count], costs) <= limit)
@@ -46,7 +48,8 @@ class RuledCpSat(Strategy):
             while not self.board.closed:
                 solver.at_least(self.board.goal)
                 solver.solve(self._take, patience)
-                patience *= 1 if self._refused else 2
+                if not self._refused:
+                    patience *= 2
                 while self._refused:
                     self._forbid(self._refused.pop())
 

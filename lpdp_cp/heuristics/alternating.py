@@ -22,9 +22,8 @@ _BEFORE, _ADDED, _TAKEN, _GAP, _HAS_LEFT = range(5)
 _STEPS, _WAITING, _SEARCH, WORK = range(4)
 _LOOK_BACK = 12
 _TIE = 1e-3  # A gap is not reached a second time for less than this.
-_HEAD_START = (
-    1e-4  # It outweighs a few steps' tie-breaks, which spares a whole level of the search.
-)
+# It outweighs a few steps' tie-breaks, which spares a whole level of the search.
+_HEAD_START = 1e-4
 
 
 class Alternating(NamedTuple):

@@ -40,10 +40,8 @@ class Patches(Strategy):
             with budget.timing("patch"):
                 tries_differ = self._patch(relaxed, random, budget)
             if board.gains.length == before:
-                fruitless, self.floor = (
-                    fruitless + 1,
-                    max(_FADING * min(self.floor, _FLOOR), _LEAST_FLOOR),
-                )
+                fruitless += 1
+                self.floor = max(_FADING * min(self.floor, _FLOOR), _LEAST_FLOOR)
             else:
                 self.floor = _FLOOR
             if not tries_differ:

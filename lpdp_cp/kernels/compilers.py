@@ -15,8 +15,6 @@ from .source import seconds_to_compile
 
 _MOST_PROCESSES = 2  # Each takes some 400 MB, and kernels share much of their code.
 _IDLE_SECONDS = 3.0  # After which a process ends. Starting one takes about one.
-
-
 _QUICK = 4.0  # Seconds to compile.
 
 

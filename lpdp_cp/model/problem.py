@@ -164,6 +164,12 @@ class Problem:
         """The total weight of some edges."""
         return int(self.weights[edges].sum())
 
+    def opposite_arcs(self, edges: Ints) -> list[list[int]]:
+        """The pairs among some edges that join the same two vertices."""
+        order = edges[np.argsort(self.pairs[edges])]
+        firsts = np.flatnonzero(np.diff(self.pairs[order]) == 0)
+        return np.column_stack([order[firsts], order[firsts + 1]]).tolist()
+
     def only(self, edges: Ints) -> "Problem":
         """The same question on some of the edges, and all of the vertices."""
         return replace(

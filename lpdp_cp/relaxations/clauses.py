@@ -32,13 +32,15 @@ class CycleCover:
         self._conflicts = _FIRST_CONFLICTS
         self._add = self._solver.add_clause
         self._tails, self._heads, self._arcs = problem.tails[edges], problem.heads[edges], edges + 1
+        self._successors = np.full(problem.size, -1)  # In the last cover.
         self._fresh = count(len(lower) + 1)
         for literal in np.flatnonzero(lower).tolist():
             self._add([literal + 1])
         for literal in np.flatnonzero(upper == 0).tolist():
             self._add([-literal - 1])
         if problem.directed:
-            self._forbid_opposite_arcs(edges)
+            for pair in problem.opposite_arcs(edges):
+                self.forbid([arc + 1 for arc in pair])
         else:
             self._orient(edges)
         for ends in self._tails, self._heads:
@@ -63,7 +65,29 @@ class CycleCover:
                 break
             factor = min(_SECONDS / (self.budget.seconds - began), 2)
             self._conflicts = int(factor * self._conflicts) + 50
-        return np.array(self._solver.get_model()[: self._variables]) > 0 if is_satisfiable else None
+        if not is_satisfiable:
+            return None
+        model = np.array(self._solver.get_model()) > 0
+        is_taken, self._successors[:] = model[self._arcs - 1], -1
+        self._successors[self._tails[is_taken]] = self._heads[is_taken]
+        return model[: self._variables]
+
+    def prefer(self, starts: Ints, vertices: Ints, edges: Ints) -> None:
+        """Look near these cycles, each run the way that the last cover mostly ran along it.
+
+        Left to itself, CaDiCaL can take many seconds to find any cover at all.
+        """
+        problem, last = self.problem, self._successors
+        nexts = problem.tails[edges] + problem.heads[edges] - vertices
+        if not problem.directed:
+            cycle = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+            votes = (last[vertices] == nexts).astype(float) - (last[nexts] == vertices)
+            turns = (np.bincount(cycle, votes, len(starts)) < 0)[cycle]
+            vertices, nexts = np.where(turns, nexts, vertices), np.where(turns, vertices, nexts)
+        successors, literals = np.full(problem.size, -1), -1 - np.arange(len(problem.tails))
+        successors[vertices], literals[edges] = nexts, edges + 1
+        arcs = np.where(successors[self._tails] == self._heads, self._arcs, -self._arcs)
+        self._solver.set_phases([*arcs.tolist(), *literals.tolist()])
 
     def forbid(self, literals: list[int]) -> None:
         """Not all of these are true."""
@@ -111,11 +135,6 @@ class CycleCover:
         tails, heads = self._tails, self._heads
         self._tails, self._heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
         self._arcs = arcs
-
-    def _forbid_opposite_arcs(self, edges: Ints) -> None:
-        order = edges[np.argsort(self.problem.pairs[edges])]
-        for i in np.flatnonzero(np.diff(self.problem.pairs[order]) == 0).tolist():
-            self.forbid((order[i : i + 2] + 1).tolist())
 
     def _one_if(self, visited: int, arcs: list[int]) -> None:
         self._add([-visited, *arcs])

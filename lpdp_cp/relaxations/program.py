@@ -45,10 +45,7 @@ class Program:
         self._ages = np.zeros(len(self.rows.sides), np.int64)
         self._columns = np.empty(0, np.int64)
         self._places = np.full(len(self.objective), -1)
-        self._lower, self._upper = (
-            np.empty(0, np.int64),
-            np.empty(0, np.int64),
-        )  # As HiGHS has them.
+        self._lower = self._upper = np.empty(0, np.int64)  # As HiGHS has them.
         self._highs: Any = highspy.Highs()
         options: dict[str, Any] = {
             "output_flag": False,

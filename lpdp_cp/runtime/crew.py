@@ -52,17 +52,6 @@ class Crew:
         """Apply a function that works in one place to each item, side by side."""
         return budget.team.map(function, items)
 
-    def share(self, function: Callable[..., R], jobs: Sequence[tuple], budget: Budget) -> list[R]:
-        """Run a function on each job's arguments, in whichever place is free."""
-        todo, results = deque(enumerate(jobs)), {}
-
-        def serve(place: Place) -> None:
-            for i, job in drained(todo):
-                results[i] = place.run(budget, function, *job)
-
-        self.map(serve, self.places(budget)[: len(jobs)], budget)
-        return [results[i] for i in range(len(jobs))]
-
     def note_regions(self, count: int) -> None:
         """Hear that so many regions are at work."""
 
