@@ -27,7 +27,9 @@ HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
+_LEAST_GAIN = 0.05  # In typical weights.
 _COSTLY = 2  # A round that takes this many times as long as the start did.
+_OUTCLASSED = 10  # Times the board's gap.
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
 
@@ -98,7 +100,7 @@ class Rounds:
         self.pairs, self._few_rows = settings.first_pairs, _WORTH_CUTS * settings.first_pairs
         self._bounds: list[int] = []  # After each round, scaled.
         self._ends: list[float] = []  # The time spent by then.
-        self._began = began
+        self._began, self._has_cut = began, False
 
     @property
     def floor(self) -> float:
@@ -109,6 +111,8 @@ class Rounds:
         is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
         if is_promising and not is_tangled(widest, edges):
             return HEAD_START
+        if self._is_outclassed():
+            return LEAST_FLOOR
         floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
         return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
 
@@ -141,8 +145,8 @@ class Rounds:
                 frontier.grow(self.pairs, allowed)
         if not frontier.exhausted:
             with budget.timing("price"):
-                cuts = frontier.bound is not None and frontier.rows > self._few_rows
-                self.board.limit(frontier.price(CUTTING) if cuts else frontier.price())
+                self._has_cut = self._wants_cuts()
+                self.board.limit(frontier.price(CUTTING) if self._has_cut else frontier.price())
                 frontier.prune()
             self._bounds.append(frontier.bound or 0)
             self._ends.append(budget.spent)
@@ -153,3 +157,18 @@ class Rounds:
         self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
         pairs = self.pairs // 2 if frontier.rows < _THINNING * rows else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)
+
+    def _wants_cuts(self) -> bool:
+        """They take three times as long, so they rest for a round after one that gained nothing."""
+        if not self._bounds or self.frontier.rows <= self._few_rows:
+            return False
+        gain = (
+            (self._bounds[-2] - self._bounds[-1]) / self.frontier.scale if self._has_cut else np.inf
+        )
+        return gain > _LEAST_GAIN * self.board.problem.typical_weight
+
+    def _is_outclassed(self) -> bool:
+        """Whether another strategy has a far better bound."""
+        board = self.board
+        own = self._bounds[-1] // self.frontier.scale if self._bounds else board.bound
+        return own - board.best > _OUTCLASSED * max(board.bound - board.best, board.step)
