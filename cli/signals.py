@@ -8,7 +8,7 @@ only noted, and within `raised` it becomes the KeyboardInterrupt that stops a so
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from types import FrameType
 from typing import Literal
@@ -17,8 +17,8 @@ EXIT_CODE = 130
 # `timeout` and impatient people signal twice. A repeat ends the process only after this long.
 _PATIENCE_SECONDS = 2.0
 
-_Response = Callable[[], Literal["exit", "defer", "raise"]]
-_responses: list[_Response] = [lambda: "exit"]
+_Response = Literal["exit", "defer", "raise"]
+_responses: list[_Response] = ["exit"]
 _first_signal: float | None = None
 
 
@@ -36,14 +36,14 @@ def received() -> bool:
 
 def deferred() -> AbstractContextManager[None]:
     """Let the block finish, so that a result is printed and a file is written whole."""
-    return _responding(lambda: "defer")
+    return _responding("defer")
 
 
 def raised() -> AbstractContextManager[None]:
     """Raise KeyboardInterrupt in the block."""
     if received():
         raise KeyboardInterrupt
-    return _responding(lambda: "raise")
+    return _responding("raise")
 
 
 def finish(code: int) -> None:
@@ -64,7 +64,7 @@ def _responding(response: _Response) -> Iterator[None]:
 
 def _handle(number: int, frame: FrameType | None) -> None:
     global _first_signal
-    now, response = time.monotonic(), _responses[-1]()
+    now, response = time.monotonic(), _responses[-1]
     if _first_signal is not None and now - _first_signal < _PATIENCE_SECONDS:
         return
     if _first_signal is not None or response == "exit":

@@ -29,6 +29,8 @@ _MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
 _LEAST_GAIN = 0.05  # In typical weights.
 _COSTLY = 2  # A round that takes this many times as long as the start did.
+# Where the rows grow by less than this in a round, pruning bites and a proof is near.
+_USUAL_SWELLING, _MOST_BOOST = 2.1, 4.0
 _OUTCLASSED = 10  # Times the board's gap.
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
@@ -101,20 +103,15 @@ class Rounds:
         self._bounds: list[int] = []  # After each round, scaled.
         self._ends: list[float] = []  # The time spent by then.
         self._began, self._has_cut = began, False
+        self._swelling = np.inf  # The factor by which the last round has changed the rows.
 
     @property
     def floor(self) -> float:
         """The share of the time that the tables deserve, even while they show no gain."""
-        widest, edges = self._widest, len(self.board.problem.tails)
-        is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
-        # However wide a map is, its first round gives a good bound, and its first beam a good path.
-        is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
-        if is_promising and not is_tangled(widest, edges):
-            return HEAD_START
-        if self._is_outclassed():
-            return LEAST_FLOOR
-        floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
-        return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
+        floor = self._floor_by_width()
+        if floor in (HEAD_START, LEAST_FLOOR):
+            return floor
+        return floor * min(max(_USUAL_SWELLING / self._swelling, 1) ** 3, _MOST_BOOST)
 
     @property
     def idle_rounds(self) -> int:
@@ -137,7 +134,7 @@ class Rounds:
 
     def step(self, allowed: Flags | None = None) -> None:
         """One round, which makes only `allowed` blocks."""
-        frontier, budget, floor = self.frontier, self.budget, self.floor
+        frontier, budget, floor = self.frontier, self.budget, self._floor_by_width()
         with budget.timing("join"):
             frontier.prune()  # If the incumbent has improved since the last round.
             rows = frontier.rows
@@ -155,8 +152,21 @@ class Rounds:
             return
         terms = self.pairs, self._widest, self.board.problem, self._origins
         self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
-        pairs = self.pairs // 2 if frontier.rows < _THINNING * rows else _GROWTH * self.pairs
+        self._swelling = frontier.rows / rows
+        pairs = self.pairs // 2 if self._swelling < _THINNING else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)
+
+    def _floor_by_width(self) -> float:
+        widest, edges = self._widest, len(self.board.problem.tails)
+        is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
+        # However wide a map is, its first round gives a good bound, and its first beam a good path.
+        is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
+        if is_promising and not is_tangled(widest, edges):
+            return HEAD_START
+        if self._is_outclassed():
+            return LEAST_FLOOR
+        floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
+        return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
 
     def _wants_cuts(self) -> bool:
         """They take three times as long, so they rest for a round after one that gained nothing."""

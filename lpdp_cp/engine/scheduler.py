@@ -15,6 +15,7 @@ from ..runtime.budget import Budget
 from ..runtime.turns import Turns
 
 _MOST_EARNED = 3.0  # The share that progress can add to the floor.
+_LEAP = 0.7  # More than that in one turn, which halves the gap, will not happen again.
 _MEMORY = 0.35  # "Lately" is this part of a strategy's own time so far.
 _SHORTEST_TURN, _TURN_SHARE = 0.02, 0.02  # In seconds, and as a part of the time so far.
 _POLL = 0.02
@@ -50,7 +51,7 @@ class Runner:
         gained = self.strategy.board.gains.closing - self._closing
         self._charged, self._closing = self._charged + turn, self._closing + gained
         weight = 1 - math.exp(-turn / (_MEMORY * self._charged))
-        self._rate += weight * (gained / turn - self._rate)
+        self._rate += weight * (min(gained, _LEAP) / turn - self._rate)
         share = self.strategy.floor + min(self._rate * elapsed, _MOST_EARNED)
         if self.strategy.threaded:  # While the others have their turns, a cluster stands idle.
             share *= max(self.strategy.settings.crew.size(self.cores) / self.cores, 1)

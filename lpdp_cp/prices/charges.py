@@ -88,7 +88,9 @@ def _least_slack(seams: Seams, tops: Ints, values: Ints, least: Ints, faces: Int
         rows = values[seams.first_row[table] : seams.first_row[table + 1]]
         states = seams.entries[entry_of(seams, face, seams.first_row[table]) :]
         for row in range(len(rows)):
-            own[states[row]] = min(own[states[row]], tops[table] - rows[row], MOST_SLACK)
+            slack = min(tops[table] - rows[row], MOST_SLACK)
+            if slack < own[states[row]]:
+                own[states[row]] = slack
 
 
 @kernel

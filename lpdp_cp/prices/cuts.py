@@ -23,6 +23,7 @@ from ..runtime.compiled import Array, Bytes, Floats, Ints, count_bits, kernel, l
 from .border import Border, Surroundings, Talk
 from .core import Core
 from .faces import running
+from .sweeps import LANES, lane_of
 
 _ZERO, _KINDS = 2, 5  # Coefficients are stored from 0 up.
 _MOVES = np.linspace(-6, 6, 25)  # Those that a multiplier tries, in temperatures.
@@ -108,7 +109,7 @@ class Cuts:
             self._first_row[self._owners],
         )
         self._wants, self._slopes = (
-            np.empty((len(parts), _KINDS)),
+            np.empty((len(parts), LANES * _KINDS)),
             np.zeros((len(self), len(_MOVES))),
         )
 
@@ -240,10 +241,15 @@ def _measure(matrix: _Matrix, odds: Floats, cut: int, wants: Floats, slopes: Flo
             odds[first_row:],
             wants[part],
         )
-        for kind in range(_KINDS):
-            want[kind] = _TINY
+        for lane in range(LANES * _KINDS):
+            want[lane] = 0.0
         for row in range(count):
-            want[column[row]] += own[row]
+            want[lane_of(column[row], row)] += own[row]
+        for kind in range(_KINDS):
+            total = _TINY
+            for lane in range(LANES * kind, LANES * (kind + 1)):
+                total += want[lane]
+            want[kind] = total
         for move in range(len(_MOVES)):
             total = moment = 0.0
             for kind in range(_KINDS):

@@ -4,7 +4,7 @@ Seams take their turns in rounds, within which they share no table. Those toward
 move at once instead, so that a sweep needs only one message.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from .seams import START, STOP, TABLE, Seams, entry_of
 _TINY = 1e-250
 LARGEST_MOVE = 12.0  # In temperatures.
 OVERSHOOT = 1.3
+# Neighbouring rows mostly share their state, so with one sum each would wait for the one before.
+LANES = 4
 
 
 class Dual(NamedTuple):
@@ -35,7 +37,7 @@ class Scratch(NamedTuple):
     odds: Floats  # By row of the core: how much its block prefers it.
     pending: Ints  # By table: the face whose last move the odds do not yet show, or -1.
     first_sum: Ints  # By chunk: where its part of `sums` begins.
-    sums: Floats  # A chunk's odds, added up by state.
+    sums: Floats  # A chunk's odds, added up by state and lane.
     marginals: Floats  # By state: how much its block wants it, its price aside.
     factors: Floats  # By state: what its last move does to the odds.
 
@@ -53,7 +55,7 @@ def scratch_for(seams: Seams, border: Border) -> tuple[Scratch, Ints, Ints]:
     turns[np.repeat(inner, 2), seams.table[:inner_faces]] = np.arange(inner_faces)
     most_states = np.zeros(tables, np.int64)
     np.maximum.at(most_states, seams.table[seams.faces], np.diff(seams.first_state)[seams.faces])
-    first_sum = running(most_states[seams.chunks[:, TABLE]])
+    first_sum = running(LANES * most_states[seams.chunks[:, TABLE]])
     odds, pending, sums = np.empty(0), turns[0].copy(), np.empty(first_sum[-1])
     marginals, factors = np.empty((2, len(seams.masks)))
     scratch = Scratch(turns, inner_faces, odds, pending, first_sum, sums, marginals, factors)
@@ -107,6 +109,12 @@ def value_rows(
 
 
 @subkernel
+def lane_of(state: int, row: int) -> Any:
+    """Where a row adds to its state's sum. An unsigned index needs no check for a minus."""
+    return np.uint64(LANES * state + (row & LANES - 1))
+
+
+@subkernel
 def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
     """Bring a chunk's odds up to date and, in the same pass, add them up by their state."""
     start, last = seams.chunks[chunk, START], scratch.pending[seams.chunks[chunk, TABLE]]
@@ -115,11 +123,11 @@ def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
         seams.entries[entry_of(seams, face, start) :],
     )
     sums = scratch.sums[scratch.first_sum[chunk] :]
-    for state in range(seams.first_state[face + 1] - seams.first_state[face]):
-        sums[state] = 0.0
+    for lane in range(LANES * (seams.first_state[face + 1] - seams.first_state[face])):
+        sums[lane] = 0.0
     if last < 0:
         for row in range(len(odds)):
-            sums[states[row]] += odds[row]
+            sums[lane_of(states[row], row)] += odds[row]
     else:
         earlier, factors = (
             seams.entries[entry_of(seams, last, start) :],
@@ -127,7 +135,7 @@ def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
         )
         for row in range(len(odds)):
             odds[row] = fresh = max(odds[row] * factors[earlier[row]], _TINY)
-            sums[states[row]] += fresh
+            sums[lane_of(states[row], row)] += fresh
 
 
 @subkernel
@@ -138,7 +146,8 @@ def _gather_marginals(seams: Seams, dual: Dual, scratch: Scratch, face: int, hea
     for state in range(len(marginals)):
         marginals[state] = 0.0
         for chunk in range(seams.first_chunk[table], seams.first_chunk[table + 1]):
-            marginals[state] += scratch.sums[scratch.first_sum[chunk] + state]
+            for lane in range(LANES):
+                marginals[state] += scratch.sums[scratch.first_sum[chunk] + LANES * state + lane]
         total += marginals[state]
     for state in range(len(marginals)):
         marginals[state] = (

@@ -22,7 +22,7 @@ from .sweeps import LARGEST_MOVE, OVERSHOOT, Dual, Scratch
 
 # How far below the best a row of the core may lie, in temperatures. That narrows more slowly than
 # they fall, or prices would drift in ways that only the other rows object to.
-_MARGIN = 28.0
+_MARGIN = 20.0
 
 
 class Schedule(NamedTuple):

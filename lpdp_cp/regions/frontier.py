@@ -27,7 +27,7 @@ from .allotment import allot, are_siblings, reallot, worth_having
 from .region import WHOLE, Growth, Parcel, Region
 
 _PLAIN_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
-CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=5, cuts=True)
+CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=4, cuts=True)
 # A beam stays warm, so that it favours the rows that leave it many ways on.
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 # A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
