@@ -10,6 +10,7 @@ from ..blocks.annealing import PRICED
 from ..blocks.hierarchy import Hierarchy
 from ..blocks.planning import plan
 from ..joins.rows import MOST_PORTS
+from ..kernels.dispatch import is_interpreting
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings, Task
@@ -24,6 +25,7 @@ _WORTH_CUTS = 8  # Rows for each of the first pairs. With fewer, another round i
 # Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
 # it. After that their share halves with every few edges in the widest cut.
 HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
+_INTERPRETED = 15  # Times as long, while some kernels are.
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
@@ -158,7 +160,8 @@ class Rounds:
 
     def _floor_by_width(self) -> float:
         widest, edges = self._widest, len(self.board.problem.tails)
-        is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
+        slowness = _INTERPRETED if is_interpreting() else 1
+        is_early = self.budget.spent < slowness * (_SECONDS + _SECONDS_PER_EDGE * edges)
         # However wide a map is, its first round gives a good bound, and its first beam a good path.
         is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
         if is_promising and not is_tangled(widest, edges):

@@ -23,7 +23,7 @@ from ..runtime.compiled import Array, Bytes, Floats, Ints, count_bits, kernel, l
 from .border import Border, Surroundings, Talk
 from .core import Core
 from .faces import running
-from .sweeps import LANES, lane_of
+from .sweeps import LANES, close_lanes, open_lanes
 
 _ZERO, _KINDS = 2, 5  # Coefficients are stored from 0 up.
 _MOVES = np.linspace(-6, 6, 25)  # Those that a multiplier tries, in temperatures.
@@ -241,17 +241,12 @@ def _measure(matrix: _Matrix, odds: Floats, cut: int, wants: Floats, slopes: Flo
             odds[first_row:],
             wants[part],
         )
-        for lane in range(LANES * _KINDS):
-            want[lane] = 0.0
+        lanes = open_lanes(want, _KINDS, count)
         for row in range(count):
-            want[lane_of(column[row], row)] += own[row]
-        for kind in range(_KINDS):
-            total = _TINY
-            for lane in range(LANES * kind, LANES * (kind + 1)):
-                total += want[lane]
-            want[kind] = total
+            want[lanes * column[row] + (row & lanes - 1)] += own[row]
+        close_lanes(want, _KINDS, lanes)
         for move in range(len(_MOVES)):
-            total = moment = 0.0
+            total, moment = _TINY, 0.0
             for kind in range(_KINDS):
                 total += want[kind] * _FACTORS[move, kind]
                 moment += want[kind] * _FACTORS[move, kind] * (kind - _ZERO)
@@ -272,7 +267,7 @@ def _root(slopes: Floats) -> float:
 @subkernel
 def _show_move(matrix: _Matrix, odds: Floats, part: int, want: Floats, move: float) -> None:
     """Bring a table's odds up to date, and keep their sum. That uses `want` up."""
-    before = after = 0.0
+    before = after = _TINY
     for kind in range(_KINDS):
         factor = np.exp(move * (kind - _ZERO))
         before, after, want[kind] = before + want[kind], after + want[kind] * factor, factor

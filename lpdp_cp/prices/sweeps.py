@@ -4,7 +4,7 @@ Seams take their turns in rounds, within which they share no table. Those toward
 move at once instead, so that a sweep needs only one message.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _TINY = 1e-250
 LARGEST_MOVE = 12.0  # In temperatures.
 OVERSHOOT = 1.3
 # Neighbouring rows mostly share their state, so with one sum each would wait for the one before.
-LANES = 4
+LANES, _ROWS_FOR_LANES = 4, 12
 
 
 class Dual(NamedTuple):
@@ -37,7 +37,7 @@ class Scratch(NamedTuple):
     odds: Floats  # By row of the core: how much its block prefers it.
     pending: Ints  # By table: the face whose last move the odds do not yet show, or -1.
     first_sum: Ints  # By chunk: where its part of `sums` begins.
-    sums: Floats  # A chunk's odds, added up by state and lane.
+    sums: Floats  # A chunk's odds, added up by state.
     marginals: Floats  # By state: how much its block wants it, its price aside.
     factors: Floats  # By state: what its last move does to the odds.
 
@@ -109,33 +109,44 @@ def value_rows(
 
 
 @subkernel
-def lane_of(state: int, row: int) -> Any:
-    """Where a row adds to its state's sum. An unsigned index needs no check for a minus."""
-    return np.uint64(LANES * state + (row & LANES - 1))
+def open_lanes(sums: Floats, states: int, rows: int) -> int:
+    """Clear each state's lanes, and count them. A row adds to `lanes * state + row % lanes`."""
+    lanes = LANES if rows > _ROWS_FOR_LANES * states else 1
+    for lane in range(lanes * states):
+        sums[lane] = 0.0
+    return lanes
+
+
+@subkernel
+def close_lanes(sums: Floats, states: int, lanes: int) -> None:
+    """Leave one sum for each state."""
+    for state in range(states if lanes > 1 else 0):
+        total = 0.0
+        for lane in range(lanes * state, lanes * (state + 1)):
+            total += sums[lane]
+        sums[state] = total
 
 
 @subkernel
 def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
     """Bring a chunk's odds up to date and, in the same pass, add them up by their state."""
     start, last = seams.chunks[chunk, START], scratch.pending[seams.chunks[chunk, TABLE]]
-    odds, states = (
-        scratch.odds[start : seams.chunks[chunk, STOP]],
-        seams.entries[entry_of(seams, face, start) :],
-    )
+    odds = scratch.odds[start : seams.chunks[chunk, STOP]]
+    states = seams.entries[entry_of(seams, face, start) :]
     sums = scratch.sums[scratch.first_sum[chunk] :]
-    for lane in range(LANES * (seams.first_state[face + 1] - seams.first_state[face])):
-        sums[lane] = 0.0
+    count = seams.first_state[face + 1] - seams.first_state[face]
+    lanes = open_lanes(sums, count, len(odds))
+    mask = lanes - 1
     if last < 0:
         for row in range(len(odds)):
-            sums[lane_of(states[row], row)] += odds[row]
+            sums[lanes * states[row] + (row & mask)] += odds[row]
     else:
-        earlier, factors = (
-            seams.entries[entry_of(seams, last, start) :],
-            scratch.factors[seams.first_state[last] :],
-        )
+        earlier = seams.entries[entry_of(seams, last, start) :]
+        factors = scratch.factors[seams.first_state[last] :]
         for row in range(len(odds)):
             odds[row] = fresh = max(odds[row] * factors[earlier[row]], _TINY)
-            sums[lane_of(states[row], row)] += fresh
+            sums[lanes * states[row] + (row & mask)] += fresh
+    close_lanes(sums, count, lanes)
 
 
 @subkernel
@@ -146,8 +157,7 @@ def _gather_marginals(seams: Seams, dual: Dual, scratch: Scratch, face: int, hea
     for state in range(len(marginals)):
         marginals[state] = 0.0
         for chunk in range(seams.first_chunk[table], seams.first_chunk[table + 1]):
-            for lane in range(LANES):
-                marginals[state] += scratch.sums[scratch.first_sum[chunk] + LANES * state + lane]
+            marginals[state] += scratch.sums[scratch.first_sum[chunk] + state]
         total += marginals[state]
     for state in range(len(marginals)):
         marginals[state] = (
