@@ -67,7 +67,7 @@ def solve(
     backend
         `auto`, `dfs`, `cpsat` or `join`.
     partition
-        `fast`, `eco` or `strong`. By default the effort follows the estimated cost of the solve.
+        KaHIP's `fast`, `eco` or `strong`. By default the solver chooses how to cut the graph.
     max_boundary
         `cpsat` takes over above blocks with this many cut edges; 0 gives it single vertices.
     time_limit, memory_limit

@@ -119,8 +119,8 @@ class Rounds:
     def idle_rounds(self) -> int:
         """How many costly rounds in a row have left a gap that earlier ones had all but closed.
 
-        Prices cannot forbid a short cycle through three blocks. So on a map the gap is a sum of
-        small ones where blocks meet, and the last may lie where this hierarchy joins last.
+        On a map the gap is a sum of small ones where blocks meet, and the last may lie where this
+        hierarchy joins last.
         """
         bounds, ends, scale = self._bounds, self._ends, self.frontier.scale
         best = self.board.best * scale
@@ -155,7 +155,7 @@ class Rounds:
         terms = self.pairs, self._widest, self.board.problem, self._origins
         self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
         self._swelling = frontier.rows / rows
-        pairs = self.pairs // 2 if self._swelling < _THINNING else _GROWTH * self.pairs
+        pairs = self.pairs // 2 + 1 if self._swelling < _THINNING else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)
 
     def _floor_by_width(self) -> float:

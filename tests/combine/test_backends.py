@@ -139,3 +139,16 @@ def test_a_round_is_idle_if_it_is_costly_and_leaves_the_last_of_a_gap(bounds, en
     rounds._bounds = [bound * rounds.frontier.scale for bound in bounds]
     rounds._began, rounds._ends = 0, ends
     assert rounds.idle_rounds == idle
+
+
+def test_rounds_that_thin_the_tables_never_leave_no_pairs_to_grow_from(monkeypatch):
+    monkeypatch.setattr("lpdp_cp.combine.rounds._THINNING", float("inf"))
+    board = brute.board_of(nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 3)), cycle=True)
+    settings = Settings(leaf_size=1, first_pairs=1)
+    rounds = Rounds(board, settings, LastRound(None), Budget(), orients=True)
+    rounds.step()
+    rounds.frontier.grow = lambda *_: rounds.frontier.waiting.clear()
+    for _ in range(5):
+        rounds.step()
+    assert not board.closed
+    assert rounds.pairs >= 1

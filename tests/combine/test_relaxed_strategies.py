@@ -60,7 +60,9 @@ def test_the_tables_finish_a_dense_graph_once_reduced_costs_have_thinned_it(monk
     monkeypatch.setattr(
         priced_joins,
         "Rounds",
-        lambda board, *rest: sizes.append(len(board.problem.tails)) or rounds(board, *rest),
+        lambda board, *rest, **more: (
+            sizes.append(len(board.problem.tails)) or rounds(board, *rest, **more)
+        ),
     )
     for seed in range(6):
         graph = nx.complete_graph(40)
