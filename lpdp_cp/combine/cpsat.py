@@ -37,7 +37,9 @@ class CpSat(Strategy):
     def _combine_tables(self, budget: Budget) -> None:
         last = self.task.shared(LastRound)
         try:
-            frontier = self._grown(Rounds(self.board, self.settings, last, budget, False), budget)
+            frontier = self._grown(
+                Rounds(self.board, self.settings, last, budget, orients=False), budget
+            )
         finally:
             last.priced = None
         self.stats, self.floor = {"blocks": len(frontier.blocks), "rows": frontier.rows}, 1.0

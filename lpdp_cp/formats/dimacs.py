@@ -111,7 +111,7 @@ def _any_body(document: Document, header: Header, options: Options) -> Columns:
             continue
         width = width or (4 if len(words) > 3 else 3)
         if words[0].lower() != letter or len(words) != width:
-            form = f"{letter} FROM TO{' WEIGHT' * (width == 4)}"
+            form = f"{letter} FROM TO WEIGHT" if width == 4 else f"{letter} FROM TO"
             raise document.error(line, f"expected '{form}', found {quote(text.strip())}")
         if len(tails) == header.edges:
             raise document.error(

@@ -188,6 +188,6 @@ def _weights(
         try:
             weights.append(parse(text))
         except ValueError as reason:
-            hint = "; --weight names another column, --unweighted none" * (not weights)
+            hint = "" if weights else "; --weight names another column, --unweighted none"
             raise document.error(line, bad_weight(tail, head, text, f"{reason}{hint}")) from None
     return weights

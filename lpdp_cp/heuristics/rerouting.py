@@ -128,7 +128,7 @@ class Rerouting(Strategy):
         """Whether stretches that were varied one by one keep off each other."""
         problem = self._course.problem
         visits = np.bincount(
-            np.append(problem.tails[edges], problem.heads[edges]), None, problem.size
+            np.append(problem.tails[edges], problem.heads[edges]), minlength=problem.size
         )
         if problem.is_trail:
             return len(np.unique(edges)) == len(edges) and bool(visits[problem.required].all())

@@ -97,7 +97,9 @@ class Compilers:
 
     def _hire(self) -> None:
         """Leave a core to the solve, unless it is waiting."""
-        cores = (os.cpu_count() or 1) - (not any(order.is_awaited for order in self._waiting))
+        cores = os.cpu_count() or 1
+        if not any(order.is_awaited for order in self._waiting):
+            cores -= 1
         most = max(min(_MOST_PROCESSES, cores), 1)
         if len(self._waiting) <= self._idle or len(self._processes) >= most:
             return

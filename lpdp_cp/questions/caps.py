@@ -44,7 +44,9 @@ def at_least_one(marked: Flags) -> Cap:
 def with_caps(draft: Draft, caps: Sequence[Cap]) -> Draft:
     """Add those that some solution could break."""
     problem = draft.problem
-    most_edges = len(problem.tails) if problem.is_trail else problem.size - (not problem.cycle)
+    most_edges = problem.size if problem.cycle else problem.size - 1
+    if problem.is_trail:
+        most_edges = len(problem.tails)
 
     def can_bind(cap: Cap) -> bool:
         return int(np.sort(np.maximum(cap.costs, 0))[::-1][:most_edges].sum()) > cap.limit
