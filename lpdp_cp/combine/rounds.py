@@ -175,9 +175,9 @@ class Rounds:
         """They take three times as long, so they rest for a round after one that gained nothing."""
         if not self._bounds or self.frontier.rows <= self._few_rows:
             return False
-        gain = (
-            (self._bounds[-2] - self._bounds[-1]) / self.frontier.scale if self._has_cut else np.inf
-        )
+        if not self._has_cut:
+            return True
+        gain = (self._bounds[-2] - self._bounds[-1]) / self.frontier.scale
         return gain > _LEAST_GAIN * self.board.problem.typical_weight
 
     def _is_outclassed(self) -> bool:

@@ -41,10 +41,11 @@ def read_metis(document: Document, options: Options) -> Network:
     edges, one_way = pair_arcs(Network(list(range(1, len(rows) + 1)), tails, heads, weights))
     if one_way:
         tail, head = tails[one_way[0]], heads[one_way[0]]
+        alike = " with the same weight" if header.weighted else ""
         raise document.error(
             rows[tail][0],
             f"vertex {tail + 1} lists {head + 1}, but {head + 1} (line {rows[head][0]}) does not "
-            f"list {tail + 1}{' with the same weight' * header.weighted}",
+            f"list {tail + 1}{alike}",
         )
     # Writers differ on whether a self-loop is listed once or twice.
     if header.edges != len(edges.tails) and 2 * header.edges != len(tails):
