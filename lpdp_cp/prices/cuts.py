@@ -23,14 +23,13 @@ from ..runtime.compiled import Array, Bytes, Floats, Ints, count_bits, kernel, l
 from .border import Border, Surroundings, Talk
 from .core import Core
 from .faces import running
-from .sweeps import LANES, close_lanes, open_lanes
+from .sweeps import LANES, TINY, close_lanes, open_lanes
 
 _ZERO, _KINDS = 2, 5  # Coefficients are stored from 0 up.
 _MOVES = np.linspace(-6, 6, 25)  # Those that a multiplier tries, in temperatures.
 _FACTORS = np.exp(np.outer(_MOVES, np.arange(_KINDS) - _ZERO))
 _SHARED_STEP = 0.6  # Cuts that span regions all move at once, so each moves less.
 _MOST_EARNED = 1 << 56  # By the sum of the local multipliers, and by that of the shared ones.
-_TINY = 1e-250
 
 
 class Cut(NamedTuple):
@@ -246,7 +245,7 @@ def _measure(matrix: _Matrix, odds: Floats, cut: int, wants: Floats, slopes: Flo
             want[lanes * column[row] + (row & lanes - 1)] += own[row]
         close_lanes(want, _KINDS, lanes)
         for move in range(len(_MOVES)):
-            total, moment = _TINY, 0.0
+            total, moment = TINY, 0.0
             for kind in range(_KINDS):
                 total += want[kind] * _FACTORS[move, kind]
                 moment += want[kind] * _FACTORS[move, kind] * (kind - _ZERO)
@@ -267,7 +266,7 @@ def _root(slopes: Floats) -> float:
 @subkernel
 def _show_move(matrix: _Matrix, odds: Floats, part: int, want: Floats, move: float) -> None:
     """Bring a table's odds up to date, and keep their sum. That uses `want` up."""
-    before = after = _TINY
+    before = after = TINY
     for kind in range(_KINDS):
         factor = np.exp(move * (kind - _ZERO))
         before, after, want[kind] = before + want[kind], after + want[kind] * factor, factor
@@ -276,7 +275,7 @@ def _show_move(matrix: _Matrix, odds: Floats, part: int, want: Floats, move: flo
     first, first_row, count = _column(matrix, part)
     column, own = matrix.coefficients[first : first + count], odds[first_row:]
     for row in range(count):
-        own[row] = max(own[row] * want[column[row]], _TINY)
+        own[row] = max(own[row] * want[column[row]], TINY)
 
 
 @kernel

@@ -13,7 +13,7 @@ from .border import Border
 from .faces import running
 from .seams import START, STOP, TABLE, Seams, entry_of
 
-_TINY = 1e-250
+TINY = 1e-250
 LARGEST_MOVE = 12.0  # In temperatures.
 OVERSHOOT = 1.3
 # Neighbouring rows mostly share their state, so with one sum each would wait for the one before.
@@ -144,7 +144,7 @@ def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
         earlier = seams.entries[entry_of(seams, last, start) :]
         factors = scratch.factors[seams.first_state[last] :]
         for row in range(len(odds)):
-            odds[row] = fresh = max(odds[row] * factors[earlier[row]], _TINY)
+            odds[row] = fresh = max(odds[row] * factors[earlier[row]], TINY)
             sums[lanes * states[row] + (row & mask)] += fresh
     close_lanes(sums, count, lanes)
 
@@ -152,7 +152,7 @@ def _sum_odds(seams: Seams, scratch: Scratch, chunk: int, face: int) -> None:
 @subkernel
 def _gather_marginals(seams: Seams, dual: Dual, scratch: Scratch, face: int, heat: float) -> float:
     """Fill in a face's marginals. Gives the sum of its table's odds."""
-    table, first, total = seams.table[face], seams.first_state[face], _TINY
+    table, first, total = seams.table[face], seams.first_state[face], TINY
     marginals = scratch.marginals[first : seams.first_state[face + 1]]
     for state in range(len(marginals)):
         marginals[state] = 0.0
@@ -161,7 +161,7 @@ def _gather_marginals(seams: Seams, dual: Dual, scratch: Scratch, face: int, hea
         total += marginals[state]
     for state in range(len(marginals)):
         marginals[state] = (
-            heat * np.log(marginals[state] / total + _TINY) - dual.prices[first + state]
+            heat * np.log(marginals[state] / total + TINY) - dual.prices[first + state]
         )
     return total
 
@@ -218,7 +218,7 @@ def _show_move(seams: Seams, scratch: Scratch, face: int, start: int, stop: int)
     odds, states = scratch.odds[start:stop], seams.entries[entry_of(seams, face, start) :]
     factors = scratch.factors[seams.first_state[face] :]
     for row in range(len(odds)):
-        odds[row] = max(odds[row] * factors[states[row]], _TINY)
+        odds[row] = max(odds[row] * factors[states[row]], TINY)
 
 
 @kernel

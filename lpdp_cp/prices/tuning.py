@@ -93,7 +93,7 @@ class _Tuner:
 
     def settled_odds(self) -> Floats:
         if (self.scratch.pending >= 0).any():
-            self._in_chunks(sweeps.settle, self.scratch)
+            self._in_chunks(sweeps.settle)
             self.scratch.pending[:] = -1
         return self.scratch.odds
 
@@ -110,7 +110,7 @@ class _Tuner:
             else:
                 yield from border.swap(scratch.marginals)
             sweeps.move_border(self.seams, self.dual, scratch, border.faces, border_steps, heat)
-            self._in_chunks(sweeps.show_border_moves, scratch)
+            self._in_chunks(sweeps.show_border_moves)
         self._take_turns(self._inner, heat)
 
     def _take_turns(self, rounds: Ints, heat: float) -> None:
@@ -124,8 +124,8 @@ class _Tuner:
                 sweep(turn, True, batches[0][:0])
         budget.check()
 
-    def _in_chunks(self, kernel: Callable[..., None], *arguments: object) -> None:
-        self.budget.team.map(partial(kernel, self.core.seams, *arguments), self._batches)
+    def _in_chunks(self, kernel: Callable[[Seams, Scratch, Ints], None]) -> None:
+        self.budget.team.map(partial(kernel, self.core.seams, self.scratch), self._batches)
 
 
 def _border_steps(seams: Seams, border: Border) -> Talk[Floats]:
