@@ -8,6 +8,8 @@ from ..kernels.dispatch import was_interpreted
 from ..model.problem import Adjacency
 from ..runtime.budget import Budget
 from ..runtime.compiled import Array, Floats, Ints, is_raised, kernel, scramble, subkernel
+from ..runtime.crew import Crew
+from ..runtime.ranges import running, spans
 
 if TYPE_CHECKING:
     from .hierarchy import Hierarchy
@@ -17,7 +19,8 @@ _ROW_COST = 8.0
 _FITS = 58
 _BALANCING_PASSES = 60
 _INTERPRETED_SHARE = 6
-_SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is a thread's task.
+_SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is annealed in one place.
+_SETTLED = _SUBTREE // 16  # Smaller blocks are not turned again with the top of the tree.
 
 
 class CostModel(NamedTuple):
@@ -52,49 +55,86 @@ class _Tree(NamedTuple):
     row_costs: Floats  # By the parent's width.
 
 
+class _Terms(NamedTuple):
+    model: CostModel
+    room: int  # For a node's cut edges.
+    sweeps: int
+    dice: int
+
+
 def anneal(
-    graph: Adjacency, start: "Hierarchy", model: CostModel, sweeps: int, seed: int, budget: Budget
+    graph: Adjacency,
+    start: "Hierarchy",
+    model: CostModel,
+    sweeps: int,
+    seed: int,
+    crew: Crew,
+    budget: Budget,
 ) -> Ints:
     """The children of a cheaper tree's inner nodes."""
-    nodes, room = len(start.sizes), max(min(start.widest + model.spare, _FITS), start.widest + 1)
-    budget.reserve(4 * nodes * room)
-    widths = np.arange(2 * room + 1)
+    room = max(min(start.widest + model.spare, _FITS), start.widest + 1)
+    terms, fixed = _Terms(model, room, sweeps, seed % (1 << 62)), 0
+    if model.lopsided and len(start.order) > _SUBTREE:
+        start, fixed = start.of(graph, _by_subtree(graph, start, terms, crew, budget)), _SETTLED
+    tree, best = _turned(graph, start.children_first(), terms, fixed, budget)
+    if not model.lopsided:
+        return best
+    _balance(tree, model.lopsided)
+    return tree.children  # The last sweeps are cold, so the tree in hand is as good as the best.
+
+
+def _by_subtree(
+    graph: Adjacency, start: "Hierarchy", terms: _Terms, crew: Crew, budget: Budget
+) -> Ints:
+    """Anneal each of the largest small subtrees, as a tree of its own."""
+    size, roots = len(start.order), start.largest(start.sizes <= _SUBTREE)
+    blocks = np.flatnonzero(start.sizes <= _SUBTREE)
+    owners = np.searchsorted(start.starts[roots], start.starts[blocks], "right")
+    blocks = blocks[np.lexsort((start.sizes[blocks], owners))]
+    subtrees = np.split(blocks, np.cumsum(2 * start.sizes[roots[:-1]] - 1))
+    subtrees = sorted((nodes for nodes in subtrees if len(nodes) > 1), key=len, reverse=True)
+    children, local, calls = start.children.copy(), np.empty_like(start.sizes), []
+    for nodes in subtrees:
+        local[nodes] = np.arange(len(nodes))
+        own = local[children[nodes[nodes >= size] - size]]
+        calls.append((_around(graph, nodes[nodes < size]), own, terms))
+    for nodes, own in zip(subtrees, crew.spread(_turn_subtree, calls, budget), strict=True):
+        children[nodes[nodes >= size] - size] = nodes[own]
+    return children
+
+
+def _around(graph: Adjacency, vertices: Ints) -> Adjacency:
+    """The lists of these vertices alone."""
+    starts, stops = graph.starts[vertices], graph.starts[vertices + 1]
+    slots = spans(starts, stops)
+    return Adjacency(running(stops - starts), graph.neighbours[slots], graph.edges[slots])
+
+
+def _turn_subtree(budget: Budget, graph: Adjacency, children: Ints, terms: _Terms) -> Ints:
+    return _turned(graph, children, terms, 0, budget)[0].children
+
+
+def _turned(
+    graph: Adjacency, children: Ints, terms: _Terms, fixed: int, budget: Budget
+) -> tuple[_Tree, Ints]:
+    """Rotate at the nodes of more than `fixed` vertices. Gives the last tree, and the best."""
+    nodes, widths, sweeps = 2 * len(children) + 1, np.arange(2 * terms.room + 1), terms.sweeps
+    budget.reserve(4 * nodes * terms.room)
     tree = _Tree(
-        start.children_first(),
-        np.empty((nodes, room), np.int32),
+        children.copy(),
+        np.empty((nodes, terms.room), np.int32),
         np.zeros(nodes, np.int64),
         np.ones(nodes, np.int64),
-        model.pairs(widths[:, None], widths[None, :]),
-        model.rows(widths),
+        terms.model.pairs(widths[:, None], widths[None, :]),
+        terms.model.rows(widths),
     )
-    best, dice = tree.children.copy(), seed % (1 << 62)
     _find_cuts(graph, tree)
     if was_interpreted(_find_cuts):
         sweeps = sweeps // _INTERPRETED_SHARE + 1
-
-    def turn(inner: Ints) -> None:
-        budget.check()
-        _anneal(inner, tree, best, sweeps, dice, budget.flag)
-
-    if model.lopsided and len(start.order) > _SUBTREE:
-        budget.team.map(turn, _subtrees(start))
-        turn(np.flatnonzero(tree.sizes[len(start.order) :] > _SUBTREE // 16))
-    else:
-        turn(np.arange(len(best)))
+    inner, best = np.flatnonzero(tree.sizes[len(children) + 1 :] > fixed), children.copy()
+    _anneal(inner, tree, best, sweeps, terms.dice, budget.flag)
     budget.check()
-    if model.lopsided:  # The last sweeps are cold, so the tree in hand is as good as the best.
-        _balance(tree, model.lopsided)
-    return tree.children if model.lopsided else best
-
-
-def _subtrees(start: "Hierarchy") -> list[Ints]:
-    """The inner nodes of the largest small subtrees, as `children_first` numbers them."""
-    size, roots = len(start.order), start.largest(start.sizes <= _SUBTREE)
-    blocks = size + np.argsort(start.sizes[size:], kind="stable")
-    inner = np.flatnonzero(start.sizes[blocks] <= _SUBTREE)
-    subtrees = np.searchsorted(start.starts[roots], start.starts[blocks[inner]], "right")
-    order = np.argsort(subtrees, kind="stable")
-    return np.split(inner[order], np.flatnonzero(np.diff(subtrees[order])) + 1)
+    return tree, best
 
 
 @subkernel

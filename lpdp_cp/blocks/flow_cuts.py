@@ -5,6 +5,7 @@ On maps it finds narrower trees than KaHIP's quickest mode, in a fifth of the ti
 GIL. It also sees what a partitioner cannot: the edges that already leave a part.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,14 @@ import numpy as np
 from ..model.problem import Adjacency, adjacency
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints, is_raised, kernel, scramble, subkernel
+from ..runtime.crew import Crew
 from ..runtime.sorting import sorted_order
 from .merging import Clusters
 from .part_flow import SINK, SOURCE, UNREACHED, Part, empty, part_of, saturate
 
 _DIRECTIONS = (1, 1), (1, -1), (1, 0), (0, 1), (2, 1), (1, -2), (1, 2), (2, -1)
 _TINY, _SMALL = 12, 500  # Such parts try only two directions, and only four.
+_TASK = 4000  # Clusters, whose whole subtree is made in one place.
 
 
 class Effort(NamedTuple):
@@ -27,26 +30,78 @@ class Effort(NamedTuple):
     directions: int = 4
 
 
-def flow_tree(clusters: Clusters, effort: Effort, seed: int, budget: Budget) -> Ints:
-    """Finish a tree: the two children of each of its inner nodes, the root last."""
-    size, dice = len(clusters.nodes), seed % (1 << 62)
-    graph = adjacency(size, clusters.tails, clusters.heads)
-    halves = _split_all(graph, clusters.links, clusters.widths, effort, dice, budget.flag)
+class _Branch(NamedTuple):
+    """Some clusters and the links among them, whose subtree is still to be made."""
+
+    nodes: Ints
+    widths: Ints
+    tails: Ints
+    heads: Ints
+    links: Ints
+    first: int  # Its inner nodes are numbered from here, and its root is the last.
+
+    @property
+    def root(self) -> int:
+        return self.first + len(self.nodes) - 2 if len(self.nodes) > 1 else int(self.nodes[0])
+
+    def twig(self, members: Ints, first: int) -> "_Branch":
+        local = np.full(len(self.nodes), -1)
+        local[members] = np.arange(len(members))
+        tails, heads = local[self.tails], local[self.heads]
+        inside = (tails >= 0) & (heads >= 0)
+        links = tails[inside], heads[inside], self.links[inside]
+        return _Branch(self.nodes[members], self.widths[members], *links, first)
+
+
+def flow_trees(
+    clusters: Clusters, efforts: Sequence[Effort], seed: int, crew: Crew, budget: Budget
+) -> list[Ints]:
+    """Finish a tree for each effort: the two children of each of its inner nodes, the root last.
+
+    Large branches are halved a level at a time, so that the crew can share the halves.
+    """
+    below, size = np.concatenate(clusters.merges), len(clusters.nodes)
+    trees = [np.concatenate([below, np.empty((size - 1, 2), np.int64)]) for _ in efforts]
+    links, offset = (clusters.tails, clusters.heads, clusters.links), clusters.fresh - len(below)
+    whole = _Branch(clusters.nodes, clusters.widths, *links, clusters.fresh)
+    todo = [(i, whole) for i in range(len(efforts))]
+    while todo := [(i, branch) for i, branch in todo if len(branch.nodes) > 1]:
+        level, todo = sorted(todo, key=lambda task: -len(task[1].nodes)), []
+        calls = [(b, efforts[i], seed + i + b.first - whole.first) for i, b in level]
+        grown = crew.spread(_grow, calls, budget)
+        for (i, branch), (children, twigs) in zip(level, grown, strict=True):
+            stop = branch.root + 1 - offset
+            trees[i][stop - len(children) : stop] = children
+            todo += [(i, twig) for twig in twigs]
+    return trees
+
+
+def _grow(budget: Budget, branch: _Branch, effort: Effort, seed: int) -> tuple[Ints, list[_Branch]]:
+    """The children of a branch's last inner nodes, and the branches that are left below those."""
+    size, dice = len(branch.nodes), seed % (1 << 62)
+    graph, times = adjacency(size, branch.tails, branch.heads), 1 if size > _TASK else size - 1
+    halves, order, middles = _split(
+        graph, branch.links, branch.widths, effort, dice, times, budget.flag
+    )
     budget.check()
-    nodes = np.concatenate([clusters.nodes, clusters.fresh + np.arange(size - 1)])
-    return np.concatenate([*clusters.merges, nodes[halves]])
+    if size <= _TASK:
+        return np.concatenate([branch.nodes, branch.first + np.arange(size - 1)])[halves], []
+    near, far = np.split(order, [middles[-1]])
+    twigs = [branch.twig(near, branch.first), branch.twig(far, branch.first + len(near) - 1)]
+    return np.array([[twig.root for twig in twigs]]), twigs
 
 
 @kernel
-def _split_all(
-    graph: Adjacency, links: Ints, widths: Ints, effort: Effort, dice: int, flag: Ints
-) -> Ints:
+def _split(
+    graph: Adjacency, links: Ints, widths: Ints, effort: Effort, dice: int, times: int, flag: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """Make the last inner nodes. Gives their halves, and where those meet in an order."""
     size = len(widths)
     order, local, slots = np.arange(size), np.full(size, -1), np.empty(len(links), np.int64)
     halves, spans = np.empty((size - 1, 2), np.int64), np.empty((size, 2), np.int64)
-    fresh = size - 2
+    middles, fresh = np.empty(size - 1, np.int64), size - 2
     spans[fresh, 0], spans[fresh, 1] = 0, size
-    for node in range(size - 2, -1, -1):
+    for node in range(size - 2, size - 2 - times, -1):
         if is_raised(flag):
             break
         start, stop = spans[node, 0], spans[node, 1]
@@ -54,13 +109,14 @@ def _split_all(
         if stop - start > 2:
             part = part_of(graph, links, widths, order[start:stop], local, slots)
             middle = start + _sort_out(order[start:stop], _bisect(part, effort, dice))
+        middles[node] = middle
         for side in range(2):
             first, end = (middle, stop) if side else (start, middle)
             halves[node, side] = order[first]
             if end - first > 1:
                 fresh -= 1
                 halves[node, side], spans[fresh, 0], spans[fresh, 1] = size + fresh, first, end
-    return halves
+    return halves, order, middles
 
 
 @subkernel

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.problem import Adjacency, Problem
 from ..runtime.compiled import Flags, Ints, kernel
+from ..runtime.ranges import running
 from ..runtime.threads import Team
 from .annealing import EXHAUSTIVE
 
@@ -82,8 +83,8 @@ class Hierarchy:
 
     def count(self, marks: Flags | Ints) -> Ints:
         """How many marked vertices each block holds, or the sum of their numbers."""
-        running = np.concatenate([[0], np.cumsum(marks[self.order])])
-        return running[self.starts + self.sizes] - running[self.starts]
+        before = running(marks[self.order])
+        return before[self.starts + self.sizes] - before[self.starts]
 
     def largest(self, allowed: Flags) -> Ints:
         """Cover the graph with the largest allowed blocks, and single vertices where none is."""

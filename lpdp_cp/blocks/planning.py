@@ -1,12 +1,12 @@
 """Choosing a hierarchy, with effort in proportion to what the solve is expected to cost."""
 
 import copy
-from functools import partial
 
 from ..model.problem import Problem
 from ..runtime.budget import Budget
+from ..runtime.crew import THREADS, Crew
 from .annealing import PRICED, WIDEST, CostModel, anneal
-from .flow_cuts import Effort, flow_tree
+from .flow_cuts import Effort, flow_trees
 from .hierarchy import Hierarchy
 from .merging import Clusters
 from .partition import RECIPES, split_tree
@@ -19,13 +19,19 @@ _MOST_TRIES = 6
 _HOPELESS = 1e12
 # With pruning, a tree gets one rival for every few edges by which it is wider than this.
 _RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
-_RIVALS_VERTICES = 130_000  # In all rivals together, which is a few seconds' work.
+# In all rivals together. They differ at the top, and larger graphs are proved far below that.
+_RIVALS_VERTICES = 40_000
 _EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
 _SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
 
 
 def plan(
-    problem: Problem, partition: str | None, model: CostModel, seed: int, budget: Budget
+    problem: Problem,
+    partition: str | None,
+    model: CostModel,
+    seed: int,
+    budget: Budget,
+    crew: Crew = THREADS,
 ) -> Hierarchy:
     """Cut the graph into a tree, with KaHIP if a `partition` is named, then anneal."""
     with budget.timing("partition"):
@@ -33,11 +39,13 @@ def plan(
 
     def attempt(recipe: str | None, seed: int, effort: int) -> Hierarchy:
         with budget.timing("partition"):
-            cut = partial(_by_kahip, recipe=recipe) if recipe else _best_of_rivals
-            found = cut(problem, clusters, seed, budget)
+            if recipe:
+                found = _by_kahip(problem, clusters, seed, budget, recipe)
+            else:
+                found = _best_of_rivals(problem, clusters, seed, budget, crew)
         sweeps = min(_SWEEPS_PER_WIDTH * (found.widest - _EASY_WIDTH), _MOST_SWEEPS)
         with budget.timing("anneal"):
-            return _annealed(problem, found, model, sweeps * effort, seed, budget)
+            return _annealed(problem, found, model, sweeps * effort, seed, budget, crew)
 
     # The estimate is only good enough to go on by where nothing is pruned.
     if model == PRICED or partition == "strong":
@@ -55,8 +63,9 @@ def plan(
 
 def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
     """For a small graph that is one of many."""
-    found = Hierarchy.of(problem.around, flow_tree(_absorbed(problem), Effort(), seed, budget))
-    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget)
+    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, THREADS, budget)
+    found = Hierarchy.of(problem.around, tree)
+    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)
 
 
 def _absorbed(problem: Problem) -> Clusters:
@@ -72,28 +81,35 @@ def _by_kahip(
     return Hierarchy.of(problem.around, tree)
 
 
-def _best_of_rivals(problem: Problem, clusters: Clusters, seed: int, budget: Budget) -> Hierarchy:
+def _best_of_rivals(
+    problem: Problem, clusters: Clusters, seed: int, budget: Budget, crew: Crew
+) -> Hierarchy:
     """Several trees, unless the first is easy, or so wide that no join will reach its top."""
 
-    def by_flow(number: int) -> Hierarchy:
-        tree = flow_tree(clusters, _EFFORTS[number], seed + number, budget)
-        return Hierarchy.of(problem.around, tree)
+    def by_flow(start: int, stop: int) -> list[Hierarchy]:
+        found = flow_trees(clusters, _EFFORTS[start:stop], seed + start, crew, budget)
+        return [Hierarchy.of(problem.around, tree) for tree in found]
 
-    most = min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
-    at_once = min(budget.team.size, most) if problem.size > _SMALL else 1
-    trees = budget.team.map(by_flow, range(at_once))
+    trees, most = by_flow(0, 1), min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
     count = min(1 + (trees[0].widest - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
     if count <= 1 or trees[0].widest > WIDEST or budget.seconds > budget.seconds_left / 8:
-        return min(trees, key=lambda tree: tree.cost)
-    trees += budget.team.map(by_flow, range(at_once, count))
+        return trees[0]
+    trees += by_flow(1, count)
     if problem.size <= _SMALL:
         trees.append(_by_kahip(problem, clusters, seed, budget, "fast"))
     return min(trees, key=lambda tree: tree.cost)
 
 
 def _annealed(
-    problem: Problem, start: Hierarchy, model: CostModel, sweeps: int, seed: int, budget: Budget
+    problem: Problem,
+    start: Hierarchy,
+    model: CostModel,
+    sweeps: int,
+    seed: int,
+    budget: Budget,
+    crew: Crew,
 ) -> Hierarchy:
     if sweeps <= 0 or start.widest > WIDEST:
         return start
-    return Hierarchy.of(problem.around, anneal(problem.around, start, model, sweeps, seed, budget))
+    tree = anneal(problem.around, start, model, sweeps, seed, crew, budget)
+    return Hierarchy.of(problem.around, tree)

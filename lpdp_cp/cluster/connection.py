@@ -12,6 +12,8 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
+from importlib import import_module
+from importlib.util import find_spec
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,25 +50,23 @@ def connect(
         isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1
     ):
         raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a cluster needs Dask: pip install 'lpdp-cp[dask]'") from None
+    if find_spec("distributed") is None:
+        raise InputError("a cluster needs Dask: pip install 'lpdp-cp[dask]'")
     if client is not None:
+        from distributed import Client
+
         if not isinstance(client, Client) or client.status != "running":
             raise InputError(f"client must be a running dask.distributed.Client, not {client!r}")
         yield client
         return
     with ExitStack() as stack:
-        is_local = scheduler is None
         if scheduler is None:
             scheduler = stack.enter_context(_local_cluster(workers or usable_cores()))
         # `with Client(...)` would make it the current client of the caller's own Dask code.
-        yield stack.enter_context(closing(_client_of(scheduler, is_local)))
+        yield stack.enter_context(closing(_client_of(scheduler)))
 
 
-def _client_of(address: str, is_local: bool) -> Client:
-    """Another's workers may be out of reach, so messages to them go through the scheduler."""
+def _client_of(address: str) -> Client:
     from distributed import Client
 
     if not isinstance(address, str) or not address.strip():
@@ -75,9 +75,7 @@ def _client_of(address: str, is_local: bool) -> Client:
         # On a thread, because the caller's may already run an event loop, as in a notebook.
         with ThreadPoolExecutor(1) as thread:
             thread.submit(asyncio.run, _greet(address)).result()
-        return Client(
-            address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=is_local
-        )
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except OSError:
         raise InputError(
             f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds"
@@ -117,6 +115,7 @@ def _local_cluster(workers: int) -> Iterator[str]:
         ) as host,
     ):
         try:
+            import_module("distributed")  # While the host does the same.
             assert host.stdout is not None
             address = host.stdout.readline().strip()
             if not address:

@@ -1,11 +1,14 @@
 """A worker's side of one solve: a Dask actor, which holds regions and runs what it is sent.
 
-Dask drops the actor, and all that it holds, once the caller has let go of it or has died.
+Dask drops the actor, and all that it holds, once the caller has let go of it or has died. Calls
+reach it by a handler of its own, since Dask's way to call an actor was measured twice as slow.
 """
 
 import asyncio
 import pickle
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from types import MethodType
 from typing import Any, NamedTuple
 
 from .. import __version__
@@ -14,6 +17,7 @@ from ..kernels.dispatch import compile_from_now_on
 from ..runtime.budget import Budget, OutOfReach, Stopped
 from ..runtime.crew import Place
 from ..runtime.machine import default_memory_limit
+from .mail import HANDLER, Mail, Seat, framed
 
 _TICK = 0.05
 _SAFE_SHARE = 0.7  # Dask pauses a worker at 80% of its memory, and restarts it at 95%.
@@ -25,6 +29,7 @@ class Call(NamedTuple):
     number: int
     held: int | None
     keeps: bool
+    seat: Seat | None  # If the function gives a `Talk`.
     frugal: bool
     unwanted: list[int]  # Results that need be kept no longer.
 
@@ -43,6 +48,8 @@ class Host:
         self._whole = Budget(None, limit)
         self._threads = ThreadPoolExecutor(worker.state.nthreads, "lpdp-cp")
         self._kept: dict[int | None, tuple[Place, Budget]] = {}
+        self._mail, self._cancelled = Mail(worker), set[int]()
+        worker.handlers[HANDLER] = MethodType(_answer, worker)
         compile_from_now_on()
 
     async def run(self, head: bytes, body: bytes) -> bytes:
@@ -52,6 +59,8 @@ class Host:
             self._kept.pop(number, None)
         place, budget = self._kept.get(call.held) or (Place(), self._new_budget())
         budget.frugal, self._whole.at_work[str(call.number)] = call.frugal, budget
+        if call.number in self._cancelled:  # Messages can overtake each other.
+            budget.stop("no longer needed")
         work = asyncio.wrap_future(self._threads.submit(self._work, call, place, budget, body))
         try:
             while not (await asyncio.wait([work], timeout=_TICK))[0]:
@@ -60,8 +69,17 @@ class Host:
             del self._whole.at_work[str(call.number)]
         return work.result()
 
+    async def receive(self, label: Sequence[int], letter: bytes) -> None:
+        """Take a letter from another worker."""
+        self._mail.receive(tuple(label), letter)
+
+    async def ping(self) -> bool:
+        """Show that it can be reached."""
+        return True
+
     async def cancel(self, number: int) -> None:
         """Stop one call. What it was working on is of no further use."""
+        self._cancelled.add(number)
         if budget := self._whole.at_work.get(str(number)):
             budget.stop("no longer needed")
 
@@ -89,6 +107,14 @@ class Host:
                 )
             else:
                 result = place.run(budget, *pickle.loads(body))
+            if call.seat:
+                result = self._mail.conduct(result, call.seat, budget)
         except (Stopped, OutOfReach, MemoryError) as obstacle:
             return pickle.dumps((None, obstacle))
         return pickle.dumps((result, None), pickle.HIGHEST_PROTOCOL)
+
+
+async def _answer(worker: Any, key: str, method: str, arguments: list[Any]) -> Any:
+    """Call a method of a `Host`. Gives None if that is gone."""
+    host = worker.state.actors.get(key)
+    return host and framed(await getattr(host, method)(*arguments))

@@ -5,27 +5,23 @@ dies takes nothing with it that was relied on.
 """
 
 import itertools
-import pickle
 import threading
 import time
 import weakref
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from .. import __version__
-from ..errors import InputError
-from ..runtime.budget import Budget, OutOfReach
-from ..runtime.crew import Crew, Place, WorkerLost, drained
+from ..runtime.budget import Budget
+from ..runtime.crew import Crew, Place, Talk
 from .connection import connect
-from .host import Call, Host
+from .link import POLL, Link, Request, results_of, threads_by_worker
+from .mail import Seat
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_POLL = 0.02
 _WIND_DOWN = 0.4
 _MOST_THREADS = 4096  # They only wait for answers, and start when needed.
 
@@ -38,6 +34,7 @@ def cluster_crew(
     with connect(workers, scheduler, client) as connected:
         crew = Workers(connected, memory_limit)
         try:
+            crew.roll_call()  # So that the workers load their code while the graph is reduced.
             yield crew
         finally:
             crew.close()
@@ -46,19 +43,21 @@ def cluster_crew(
 class Workers(Crew):
     """Workers may come and go. Those that come are used from the next `places` on."""
 
-    least_rows = 100_000
+    least_rows = 20_000  # Fewer than for threads, which also wait for the GIL.
 
     def __init__(self, client: Any, memory_limit: int | None) -> None:
         self._client, self._memory_limit = client, memory_limit
         self._links: dict[str, Link] = {}
         self._lock = threading.Lock()
+        # Two meetings at once could each hold a thread that the other waits for.
+        self._floor, self._meetings = threading.Lock(), itertools.count()
         self._waiters = ThreadPoolExecutor(_MOST_THREADS, "lpdp-cp")
         self._regions = self._size = 1
 
     def places(self, budget: Budget) -> list[Place]:
-        while not (places := self._roll_call()):
+        while not (places := self.roll_call()):
             budget.check()
-            time.sleep(_POLL)
+            time.sleep(POLL)
         self._size = len(places)
         return places
 
@@ -73,6 +72,21 @@ class Workers(Crew):
             wait(others)
         return first + [other.result() for other in others]
 
+    def confer(
+        self,
+        function: Callable[..., Talk[R]],
+        calls: Mapping[int, tuple[Any, tuple]],
+        budget: Budget,
+    ) -> dict[int, R]:
+        budget.check()  # A turn must not end once some members are waiting for the others.
+        addresses = {member: at.link.address for member, (at, _) in calls.items()}
+        with self._floor:
+            meeting, requests = next(self._meetings), []
+            for member, (at, given) in calls.items():
+                seat, work = Seat(meeting, member, addresses), (function, *given)
+                requests.append(at.link.begin(work, at.number, False, seat, budget.frugal))
+            return dict(zip(calls, results_of(requests, budget), strict=True))
+
     def note_regions(self, count: int) -> None:
         self._regions = max(self._regions, count)
 
@@ -83,116 +97,37 @@ class Workers(Crew):
     def close(self) -> None:
         """Stop what is running, and leave nothing on the cluster."""
         with suppress(OSError, RuntimeError):  # The connection may be gone.
-            stops = [link.stop() for link in self._links.values()]
-            deadline = time.perf_counter() + _WIND_DOWN
-            while time.perf_counter() < deadline and not all(s.done() for s in stops if s):
-                time.sleep(_POLL / 4)
-            self._client.cancel([link.future for link in self._links.values()])
+            wait(filter(None, [link.stop() for link in self._links.values()]), _WIND_DOWN)
+            self._client.cancel([link.host for link in self._links.values()])
         self._waiters.shutdown(wait=False)
 
-    def _roll_call(self) -> list[Place]:
+    def roll_call(self) -> list[Place]:
+        """The places that there are now, if any."""
         with self._lock:
-            threads = _threads_by_worker(self._client)
+            threads = threads_by_worker(self._client)
             for address in threads:
                 if address not in self._links or self._links[address].is_lost:
                     self._links[address] = Link(self._client, address, self._memory_limit)
             return [Remote(self._links[a], None) for a in threads for _ in range(threads[a])]
 
 
-class Link:
-    """The line to one worker's `Host`."""
-
-    def __init__(self, client: Any, address: str, memory_limit: int | None) -> None:
-        self._client, self._address = client, address
-        self.future = client.submit(
-            Host, __version__, memory_limit, actor=True, workers=[address], pure=False
-        )
-        self.is_lost = False
-        self.unwanted: deque[int] = deque()
-        self._numbers = itertools.count()
-        self._host: Any = None
-
-    def call(self, budget: Budget, held: int | None, keeps: bool, work: tuple) -> tuple[int, Any]:
-        """Gives the call's number, and its result."""
-        host, number = self._started(budget), next(self._numbers)
-        budget.check()
-        call = Call(number, held, keeps, budget.frugal, list(drained(self.unwanted)))
-        try:
-            answer = host.run(pickle.dumps(call), pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
-            result, obstacle = pickle.loads(self._awaited(answer, number, budget))
-        except (OSError, RuntimeError):
-            raise self._lost() from None
-        if obstacle:
-            raise obstacle
-        return number, result
-
-    def stop(self) -> Any:
-        """Gives a future, if there was anything to stop."""
-        with suppress(RuntimeError):  # The worker is gone.
-            return self._host and self._host.stop()
-        return None
-
-    def _started(self, budget: Budget) -> Any:
-        from distributed import Actor
-
-        while self._host is None:
-            budget.check()
-            if self.future.status == "finished":
-                with self._client.as_current():  # Or it would use whichever client is the default.
-                    self._host = Actor(Host, self._address, self.future.key)
-            elif self.future.status == "error":
-                raise self._failure(self.future.exception())
-            elif self._address not in _threads_by_worker(self._client):
-                raise self._lost()
-            else:
-                time.sleep(_POLL)
-        return self._host
-
-    def _awaited(self, answer: Any, number: int, budget: Budget) -> bytes:
-        while self.future.status == "finished":
-            with suppress(TimeoutError):
-                return answer.result(timeout=_POLL)
-            try:
-                budget.check_within_turn()
-            except BaseException:
-                self.unwanted.append(number)
-                with suppress(RuntimeError):
-                    self._host.cancel(number)
-                raise
-        raise self._lost()
-
-    def _failure(self, error: BaseException) -> BaseException:
-        from distributed import KilledWorker
-
-        if isinstance(error, KilledWorker):
-            return self._lost()
-        if isinstance(error, ImportError):
-            return InputError(f"the cluster's workers need this version of lpdp-cp: {error}")
-        return error
-
-    def _lost(self) -> WorkerLost:
-        self.is_lost = True
-        return WorkerLost(f"the worker at {self._address} was lost")
-
-
 class Remote(Place):
     """What it holds is dropped on its worker once this is."""
 
     def __init__(self, link: Link, number: int | None) -> None:
-        self._link, self._number = link, number
+        self.link, self.number = link, number
         if number is not None:
             weakref.finalize(self, link.unwanted.append, number)
 
     def run(self, budget: Budget, function: Callable[..., R], *arguments: Any) -> R:
-        return self._link.call(budget, self._number, False, (function, *arguments))[1]
+        return results_of([self._begin(budget, (function, *arguments), False)], budget)[0]
 
     def keep(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Place:
-        number, _ = self._link.call(budget, self._number, True, (function, *arguments))
-        return Remote(self._link, number)
+        request = self._begin(budget, (function, *arguments), True)
+        results_of([request], budget)
+        return Remote(self.link, request.number)
 
-
-def _threads_by_worker(client: Any) -> dict[str, int]:
-    with suppress(OSError, RuntimeError):
-        if client.status == "running":
-            return client.nthreads()
-    raise OutOfReach("the connection to the scheduler was lost")
+    def _begin(self, budget: Budget, work: tuple, keeps: bool) -> Request:
+        self.link.await_the_host(budget)
+        budget.check()
+        return self.link.begin(work, self.number, keeps, None, budget.frugal)

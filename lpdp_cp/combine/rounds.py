@@ -93,7 +93,8 @@ class Rounds:
         arcs, self._origins = problem, np.arange(len(problem.tails))
         if orients and problem.is_mixed:
             arcs, self._origins = problem.as_arcs()
-        hierarchy = as_given = plan(arcs, settings.partition, PRICED, settings.seed, budget)
+        hierarchy = plan(arcs, settings.partition, PRICED, settings.seed, budget, settings.crew)
+        as_given = hierarchy
         if arcs is not problem:
             as_given = Hierarchy.of(problem.around, hierarchy.children)
             if hierarchy.widest <= MOST_PORTS:

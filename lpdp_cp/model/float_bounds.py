@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import Floats, Ints, kernel
+from ..runtime.ranges import running
 
 _ROUNDING = Fraction(1, 1 << 52)  # Twice the relative error of one operation on doubles.
 _SCALINGS = 8
@@ -86,7 +87,7 @@ def certify(objective: Ints, rows: Constraints, duals: Floats) -> Certificate | 
     largest = int(np.abs(rows.coefficients).max(initial=1))
     row_sizes = largest * np.diff(rows.starts) + np.abs(rows.sides)
     if largest > _SMALL:  # One row of large coefficients must not coarsen all multipliers.
-        sums = np.concatenate([[0], np.cumsum(np.abs(rows.coefficients))])
+        sums = running(np.abs(rows.coefficients))
         row_sizes = np.diff(sums[rows.starts]) + np.abs(rows.sides)
     with np.errstate(over="ignore"):
         magnitude = float(np.abs(objective).sum()) + float((np.abs(multipliers) + 1) @ row_sizes)

@@ -1,20 +1,17 @@
 """What a region must know of the others, and the messages that it swaps with them while pricing.
 
-Pricing is written once, for one region, as a generator. Each `yield` hands over a message for some
-of the other regions, and goes on with theirs. All regions yield equally often, so whoever runs
-them only has to pass the messages on: the bulk synchronous model.
+Pricing is written once, for one region, as a `Talk`. The crew passes the messages on.
 """
 
-from collections.abc import Generator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..runtime.compiled import Array, Flags, Ints
+from ..runtime.crew import Post, Talk
+from ..runtime.ranges import spans
 
 T = TypeVar("T")
-Post = dict[int, Any]  # Messages, by the other region.
-Talk = Generator[Post, Post, T]
 
 
 class Surroundings(NamedTuple):
@@ -86,9 +83,3 @@ class Border:
         """Every region's value, in order."""
         news = yield from self.send(dict.fromkeys(self.others, value))
         return [value for _, value in sorted((news | {self.region: value}).items())]
-
-
-def spans(starts: Ints, stops: Ints) -> Ints:
-    """The numbers in each of these ranges, end to end."""
-    counts = stops - starts
-    return np.repeat(stops - np.cumsum(counts), counts) + np.arange(counts.sum())

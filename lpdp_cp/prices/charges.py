@@ -6,8 +6,9 @@ import numpy as np
 
 from ..joins.rows import ENDLESS, MOST_SLACK
 from ..runtime.compiled import Ints, kernel, subkernel
+from ..runtime.crew import Talk
 from ..runtime.threads import Team
-from .border import Border, Talk
+from .border import Border
 from .seams import START, STOP, TABLE, Seams, entry_of, share_out
 
 DEAREST = 1 << 54  # The furthest that a price may be from the weight of its edges.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import Array, Flags, Floats, Ints, kernel
+from ..runtime.ranges import running
 from ..runtime.threads import Team
-from .faces import running
 from .seams import ABROAD, START, STOP, TABLE, Seams, entry_of, share_out
 
 _WORTH_CHOOSING = 0.4  # The share of the rows that a core may have, by a sample.

@@ -20,9 +20,10 @@ import numpy as np
 from ..blocks.table import FIRST_PORT, MATE_BITS
 from ..joins.rows import EdgeTable
 from ..runtime.compiled import Array, Bytes, Floats, Ints, count_bits, kernel, lowest_bit, subkernel
-from .border import Border, Surroundings, Talk
+from ..runtime.crew import Talk
+from ..runtime.ranges import running
+from .border import Border, Surroundings
 from .core import Core
-from .faces import running
 from .sweeps import LANES, TINY, close_lanes, open_lanes
 
 _ZERO, _KINDS = 2, 5  # Coefficients are stored from 0 up.
@@ -71,6 +72,7 @@ class Cuts:
         self._numbers = {table: i for i, table in enumerate(around.own.tolist())}
         self._slots: dict[int, tuple[int, int]] = {}  # By port: its table and its slot there.
         self._parts: dict[Cut, list[tuple[int, Bytes]]] = {}
+        self._regions: dict[Cut, set[int]] = {}
         self.multipliers, self.shared = np.empty(0), 0
 
     def __len__(self) -> int:
@@ -160,7 +162,9 @@ class Cuts:
         around = self._around
         if not self._border.others:
             return {around.region}
-        return set(around.regions[cut.tables(around)].tolist())
+        if cut not in self._regions:
+            self._regions[cut] = set(around.regions[cut.tables(around)].tolist())
+        return self._regions[cut]
 
     def _parts_of(self, cut: Cut) -> list[tuple[int, Bytes]]:
         masks, marks = defaultdict[int, int](int), set[int]()

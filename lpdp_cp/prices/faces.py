@@ -7,7 +7,8 @@ import numpy as np
 
 from ..blocks.table import FIRST_PORT
 from ..joins.rows import EdgeTable
-from ..runtime.compiled import Array, Ints
+from ..runtime.compiled import Ints
+from ..runtime.ranges import running
 from .border import Surroundings
 
 
@@ -51,8 +52,3 @@ def _cut_evenly(borders: Ints, longest: int) -> tuple[Ints, Ints]:
     cuts, along = -(-length // longest), np.arange(len(borders)) - first[which]
     seam = running(cuts)[which] + along * cuts[which] // length[which]
     return seam, np.arange(len(borders)) - np.searchsorted(seam, seam)
-
-
-def running(counts: Ints) -> Array:
-    """Where each of these many items begins if they are laid end to end, and their total."""
-    return np.concatenate([[0], np.cumsum(counts)])

@@ -32,7 +32,8 @@ from ..joins.rows import EdgeTable
 from ..model.problem import Problem
 from ..runtime.budget import Budget
 from ..runtime.compiled import Array, Floats, Ints
-from .border import Border, Surroundings, Talk
+from ..runtime.crew import Talk
+from .border import Border, Surroundings
 from .charges import DEAREST, charge_rows, cover_weights
 from .cuts import Cut, Cuts
 from .faces import find_faces

@@ -15,9 +15,11 @@ import numpy as np
 from ..blocks.table import BLOCKED, MATE_BITS, SENSE_SHIFT, opposite
 from ..joins.rows import EdgeTable
 from ..runtime.compiled import Array, Bytes, Flags, Ints, kernel, lowest_bit, scramble, subkernel
+from ..runtime.crew import Talk
+from ..runtime.ranges import running, spans
 from ..runtime.threads import ALONE, Team
-from .border import Border, Talk, spans
-from .faces import Faces, running
+from .border import Border
+from .faces import Faces
 
 # A state's code has six bits an edge. The lower four are 0, `_ELSEWHERE`, or `_MATE` plus its
 # mate's place, and the upper two are its sense.

@@ -11,7 +11,8 @@ from ..joins.rows import EdgeTable
 from ..model.minimum_cuts import find_subtours
 from ..model.problem import adjacency
 from ..runtime.compiled import Bytes, Floats, Ints, kernel, lowest_bit
-from .border import Border, Surroundings, Talk
+from ..runtime.crew import Talk
+from .border import Border, Surroundings
 from .core import Core
 from .cuts import Cut
 from .odd_cycles import odd_cycles

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import Array, Bytes, Floats, Ints, is_raised, kernel, subkernel
+from ..runtime.ranges import running
 from .border import Border
-from .faces import running
 from .seams import START, STOP, TABLE, Seams, entry_of
 
 TINY = 1e-250

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..runtime.budget import Budget
 from ..runtime.compiled import Floats, Ints
+from ..runtime.crew import Talk
 from . import sweeps
-from .border import Border, Talk
+from .border import Border
 from .core import Core, core_of
 from .cuts import Cut, Cuts
 from .seams import Seams, share_out

@@ -1,6 +1,6 @@
 """The frontier: tables for blocks that cover the graph, climbing the hierarchy as they join.
 
-The tables themselves lie in regions. This side knows only their sizes, and passes messages on.
+The tables themselves lie in regions. This side knows only their sizes.
 """
 
 import copy
@@ -112,11 +112,9 @@ class Frontier:
         """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
         self._even_out()
         layout = self.blocks, self._owners, self.goal, cooling, self.bound is None
-        said = self._ask(Region.price, {r: (r, *layout) for r in self._at_work()})
-        while not all(isinstance(share, int) for share in said.values()):
-            news = {r: ({s: post[r] for s, post in said.items() if r in post},) for r in said}
-            said = self._ask(Region.hear, news)
-        self.bound, self._pruned_to = sum(said.values()), ENDLESS
+        calls = {region: (self._regions[region], (region, *layout)) for region in self._at_work()}
+        shares = self.crew.confer(Region.price, calls, self.budget)
+        self.bound, self._pruned_to = sum(shares.values()), ENDLESS
         return self.bound // self.scale
 
     def prune(self, most_rows: int | None = None) -> None:

@@ -13,10 +13,11 @@ from ..joins.joining import Join
 from ..joins.rows import MOST_PORTS, EdgeTable, Whole
 from ..model.lengths import most_gains
 from ..model.problem import NO_SOLUTION, Problem
-from ..prices.border import Post, Surroundings, Talk
+from ..prices.border import Surroundings
 from ..prices.pricing import Cooling, Pricer
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
+from ..runtime.crew import Talk
 from ..runtime.threads import ALONE
 
 WHOLE = -1  # In place of a block: the best whole solution that the region has met.
@@ -126,18 +127,17 @@ class Region:
         goal: int,
         cooling: Cooling,
         anew: bool,
-    ) -> Post | int:
-        """Begin to appraise every row, among these `blocks` of all `regions`. Go on with `hear`."""
-        around = self._around(region, blocks, regions, goal)
-        self._talk = self._appraise(around, cooling, anew, budget)
-        return self.hear(budget, None)
-
-    def hear(self, _budget: Budget, news: Post | None) -> Post | int:
-        """Go on pricing. Gives the next messages or, in the end, its share of the bound."""
-        try:
-            return next(self._talk) if news is None else self._talk.send(news)
-        except StopIteration as end:
-            return end.value
+    ) -> Talk[int]:
+        """Appraise its rows, among these `blocks` of all `regions`. Gives a share of the bound."""
+        around, own = self._around(region, blocks, regions, goal), self._blocks()
+        tables = [self.held[block].table for block in own]
+        if anew:
+            yield from self.pricer.tune_edges(tables, around, budget)
+        found = yield from self.pricer.appraise(tables, around, cooling, budget)
+        for i, (block, table) in enumerate(zip(own, tables, strict=True)):
+            priced = table.with_rows(table.rows._replace(slack=found.slack[i]))
+            self.held[block] = Holding(priced, found.loss[i], found.cost[i])
+        return found.bound
 
     def prune(self, budget: Budget, room: int, most_rows: int | None) -> dict[int, int]:
         """See `Frontier.prune`. Gives each block's rows."""
@@ -194,19 +194,6 @@ class Region:
     def trace_draft(self, _budget: Budget) -> list[Traced]:
         """`trace_back` those rows."""
         return [trace_back(*choice) for choice in self._draft]
-
-    def _appraise(
-        self, around: Surroundings, cooling: Cooling, anew: bool, budget: Budget
-    ) -> Talk[int]:
-        blocks = self._blocks()
-        tables = [self.held[block].table for block in blocks]
-        if anew:
-            yield from self.pricer.tune_edges(tables, around, budget)
-        found = yield from self.pricer.appraise(tables, around, cooling, budget)
-        for i, (block, table) in enumerate(zip(blocks, tables, strict=True)):
-            priced = table.with_rows(table.rows._replace(slack=found.slack[i]))
-            self.held[block] = Holding(priced, found.loss[i], found.cost[i])
-        return found.bound
 
     def _around(self, region: int, blocks: Ints, regions: Ints, goal: int) -> Surroundings:
         hierarchy, starts = self.hierarchy, self.hierarchy.starts[blocks]

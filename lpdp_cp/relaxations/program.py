@@ -13,6 +13,7 @@ from ..model.float_bounds import Certificate, Constraints, certify
 from ..model.problem import NO_SOLUTION, adjacency
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags, Floats, Ints
+from ..runtime.ranges import running
 from .degrees import degree_equations
 
 _SLICE = 0.25  # Seconds between checks of the budget.
@@ -158,7 +159,7 @@ class Program:
     def _pass_rows(self, rows: Constraints) -> None:
         places = self._places[rows.columns]
         is_held = places >= 0
-        starts = np.concatenate([[0], np.cumsum(is_held)])[rows.starts]
+        starts = running(is_held)[rows.starts]
         most = np.where(np.arange(len(rows.sides)) < rows.equations, rows.sides, np.inf)
         terms = starts[-1], starts[:-1], places[is_held], rows.coefficients[is_held]
         self._highs.addRows(len(rows.sides), rows.sides, most, *terms)
@@ -185,6 +186,6 @@ class Program:
 
 def _some_rows(rows: Constraints, kept: Flags) -> Constraints:
     lengths = np.diff(rows.starts)
-    terms, starts = np.repeat(kept, lengths), np.concatenate([[0], np.cumsum(lengths[kept])])
+    terms, starts = np.repeat(kept, lengths), running(lengths[kept])
     columns, coefficients = rows.columns[terms], rows.coefficients[terms]
     return Constraints(starts, columns, coefficients, rows.sides[kept], rows.equations)

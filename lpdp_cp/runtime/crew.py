@@ -1,7 +1,7 @@
 """Where divided work runs: on this process's threads or, in `cluster`, on Dask's workers."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -9,6 +9,10 @@ from .budget import Budget, OutOfReach
 
 T = TypeVar("T")
 R = TypeVar("R")
+Post = dict[int, Any]  # Messages, by the other member.
+# Each `yield` hands over a message for some of the other members, and goes on with one from each of
+# those. All members yield equally often: the bulk synchronous model.
+Talk = Generator[Post, Post, T]
 
 
 class WorkerLost(OutOfReach):
@@ -52,6 +56,43 @@ class Crew:
         """Apply a function that works in one place to each item, side by side."""
         return budget.team.map(function, items)
 
+    def spread(self, function: Callable[..., R], calls: Sequence[tuple], budget: Budget) -> list[R]:
+        """Call `function(budget, *arguments)` for each of the calls, in whichever place is free."""
+        todo, results = deque(enumerate(calls)), {}
+
+        def serve(place: Place) -> None:
+            try:
+                for i, arguments in drained(todo):
+                    results[i] = place.run(budget, function, *arguments)
+            finally:
+                todo.clear()  # After an error no more are begun.
+
+        self.map(serve, self.places(budget)[: len(calls)], budget)
+        return [results[i] for i in range(len(calls))]
+
+    def confer(
+        self,
+        function: Callable[..., Talk[R]],
+        calls: Mapping[int, tuple[Place, tuple]],
+        budget: Budget,
+    ) -> dict[int, R]:
+        """Run a talk for each member, in its place and with its arguments, passing messages on."""
+        talks = {member: at.run(budget, function, *given) for member, (at, given) in calls.items()}
+        news: dict[int, Any] = dict.fromkeys(talks)
+        results: dict[int, R] = {}
+
+        def go_on(member: int) -> Post:
+            try:
+                return talks[member].send(news[member])
+            except StopIteration as end:
+                results[member] = end.value
+                return {}
+
+        while not results:
+            said = dict(zip(talks, self.map(go_on, list(talks), budget), strict=True))
+            news = {to: {by: post[to] for by, post in said.items() if to in post} for to in talks}
+        return results
+
     def note_regions(self, count: int) -> None:
         """Hear that so many regions are at work."""
 
@@ -59,6 +100,9 @@ class Crew:
     def stats(self) -> dict[str, int]:
         """What it adds to a result's stats."""
         return {}
+
+
+THREADS = Crew()
 
 
 def drained(queue: deque[T]) -> Iterator[T]:

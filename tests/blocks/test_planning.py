@@ -1,13 +1,14 @@
 import random
+from unittest import mock
 
 import kahip
 import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks import annealing
+from lpdp_cp.blocks import annealing, flow_cuts
 from lpdp_cp.blocks.annealing import EXHAUSTIVE, PRICED, anneal
-from lpdp_cp.blocks.flow_cuts import Effort, flow_tree
+from lpdp_cp.blocks.flow_cuts import Effort, flow_trees
 from lpdp_cp.blocks.hierarchy import Hierarchy
 from lpdp_cp.blocks.merging import Clusters
 from lpdp_cp.blocks.part_flow import SINK, SOURCE, UNREACHED, part_of, saturate
@@ -15,6 +16,7 @@ from lpdp_cp.blocks.partition import RECIPES, split_tree
 from lpdp_cp.blocks.planning import plan
 from lpdp_cp.model.problem import adjacency
 from lpdp_cp.runtime.budget import Budget
+from lpdp_cp.runtime.crew import THREADS
 from lpdp_cp.runtime.threads import Team
 from tests import brute
 from tests.brute import seeds
@@ -55,13 +57,16 @@ def test_each_partition_calls_kahip_in_its_own_mode(monkeypatch, name, mode, imb
 @seeds(40)
 def test_flow_cuts_make_a_tree_of_any_graph(effort, seed):
     r = random.Random(seed)
+    task = r.choice([2, 5, 100])
     graph = nx.gnm_random_graph(r.randint(2, 40), r.randint(1, 90), seed)
     problem = problem_of(graph)
     clusters = Clusters(problem.size, problem.tails, problem.heads)
     if seed % 2:
         clusters.absorb()
-    tree = flow_tree(clusters, effort, seed, Budget())
-    assert_measured_truly(graph, Hierarchy.of(problem.around, tree))
+    with mock.patch.object(flow_cuts, "_TASK", task):
+        trees = flow_trees(clusters, [effort, Effort()], seed, THREADS, Budget())
+    for tree in trees:
+        assert_measured_truly(graph, Hierarchy.of(problem.around, tree))
 
 
 @seeds(40)
@@ -88,7 +93,7 @@ def test_two_towns_are_cut_apart_at_their_bridges():
     graph.add_edges_from([(59, 67), (60, 68)])
     problem = problem_of(graph)
     clusters = Clusters(problem.size, problem.tails, problem.heads)
-    tree = Hierarchy.of(problem.around, flow_tree(clusters, Effort(), 0, Budget()))
+    tree = Hierarchy.of(problem.around, *flow_trees(clusters, [Effort()], 0, THREADS, Budget()))
     assert sorted(tree.sizes[tree.halves(tree.root)]) == [64, 72]
 
 
@@ -102,19 +107,29 @@ def test_annealing_lowers_the_cost():
     problem = problem_of(brute.holey_grid(random.Random(0), 14, 14))
     clusters = Clusters(problem.size, problem.tails, problem.heads)
     start = Hierarchy.of(problem.around, split_tree(clusters, RECIPES["fast"], 0, Budget()))
-    children = anneal(problem.around, start, EXHAUSTIVE, 300, 0, Budget())
+    children = anneal(problem.around, start, EXHAUSTIVE, 300, 0, THREADS, Budget())
     assert Hierarchy.of(problem.around, children).cost < start.cost / 2
 
 
-def test_subtrees_that_threads_anneal_make_the_tree_that_one_thread_does(monkeypatch):
+def test_threads_that_share_the_branches_make_the_tree_that_one_thread_does(monkeypatch):
     monkeypatch.setattr(annealing, "_SUBTREE", 40)
+    monkeypatch.setattr(flow_cuts, "_TASK", 10)
     graph = brute.holey_grid(random.Random(0), 14, 14)
     problem, budget = problem_of(graph), Budget()
-    clusters = Clusters(problem.size, problem.tails, problem.heads)
-    start = Hierarchy.of(problem.around, flow_tree(clusters, Effort(), 0, budget))
-    alone = anneal(problem.around, start, PRICED, 100, 0, budget)
+    alone = plan(problem, None, PRICED, 0, budget)
     budget.team = Team(3)
-    assert (anneal(problem.around, start, PRICED, 100, 0, budget) == alone).all()
+    assert (plan(problem, None, PRICED, 0, budget).children == alone.children).all()
     budget.team.close()
-    assert (alone != start.children_first()).any()
-    assert_measured_truly(graph, Hierarchy.of(problem.around, alone))
+    assert_measured_truly(graph, alone)
+
+
+def test_annealing_by_subtree_lowers_the_cost(monkeypatch):
+    monkeypatch.setattr(annealing, "_SUBTREE", 40)
+    monkeypatch.setattr(annealing, "_SETTLED", 1000)  # So that the top is left as it is.
+    problem = problem_of(brute.holey_grid(random.Random(0), 14, 14))
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    start = Hierarchy.of(problem.around, *flow_trees(clusters, [Effort()], 0, THREADS, Budget()))
+    children = anneal(problem.around, start, PRICED, 100, 0, THREADS, Budget())
+    found = Hierarchy.of(problem.around, children)
+    costs = [PRICED.rows(tree.widths[tree.sizes < 40]).sum() for tree in (found, start)]
+    assert costs[0] < costs[1]

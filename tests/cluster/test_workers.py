@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import lpdp_cp
-from lpdp_cp.cluster import workers
+from lpdp_cp.cluster import link, workers
 from lpdp_cp.cluster.connection import connect
 from lpdp_cp.heuristics import windows
 from lpdp_cp.model.strategy import Settings
@@ -136,7 +136,7 @@ def test_a_worker_without_memory_leaves_the_best_path_and_no_claim(client, easy)
 
 
 def test_workers_of_another_version_are_refused(client, easy, monkeypatch):
-    monkeypatch.setattr(workers, "__version__", "0.0.1")
+    monkeypatch.setattr(link, "__version__", "0.0.1")
     with pytest.raises(lpdp_cp.InputError, match=r"workers have lpdp-cp .*, not 0\.0\.1"):
         lpdp_cp.solve(easy[0], 30, 150, client=client, backend="join")
 
