@@ -130,7 +130,8 @@ class Request(NamedTuple):
 
 def results_of(requests: Sequence[Request], budget: Budget) -> list[Any]:
     """Wait for them all. If one fails, or the budget ends, the others are given up."""
-    waiting, results = {request.answer: request for request in requests}, {}
+    waiting = {request.answer: request for request in requests}
+    results: dict[Future[bytes | None], Any] = {}
     try:
         while waiting:
             done, _ = wait(waiting, POLL, FIRST_COMPLETED)
