@@ -19,8 +19,8 @@ _MOST_TRIES = 6
 _HOPELESS = 1e12
 # With pruning, a tree gets one rival for every few edges by which it is wider than this.
 _RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
-# In all rivals together. They differ at the top, and larger graphs are proved far below that.
-_RIVALS_VERTICES = 40_000
+_USUAL_WIDTH = 0.18  # Times the square root of the vertices, in a narrow map.
+_RIVALS_VERTICES = 130_000  # In all rivals together, which is a few seconds' work.
 _EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
 _SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
 
@@ -68,6 +68,11 @@ def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
     return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)
 
 
+def idle_width(problem: Problem) -> int:
+    """The part of its widest cut that does no harm, as a large map is proved far below the top."""
+    return max(int(_USUAL_WIDTH * problem.size**0.5) - _RIVALLED_WIDTH, 0)
+
+
 def _absorbed(problem: Problem) -> Clusters:
     clusters = Clusters(problem.size, problem.tails, problem.heads)
     clusters.absorb()
@@ -91,7 +96,8 @@ def _best_of_rivals(
         return [Hierarchy.of(problem.around, tree) for tree in found]
 
     trees, most = by_flow(0, 1), min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
-    count = min(1 + (trees[0].widest - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
+    width = trees[0].widest - idle_width(problem)
+    count = min(1 + (width - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
     if count <= 1 or trees[0].widest > WIDEST or budget.seconds > budget.seconds_left / 8:
         return trees[0]
     trees += by_flow(1, count)

@@ -1,6 +1,7 @@
 """Beam search: a copy of the priced tables, taken to the root with only their best rows."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .flow_bound import FlowBound
 from .rounds import LastRound, is_tangled
 
 _SHARE = 6  # A beam's joins try this many times fewer pairs than the round before it.
-_WIDEST = 300_000
+_WIDEST, _MOST_PAIRS = 300_000, 8_000_000  # In one join, and for all its first tables together.
 # Its share is that of the tables, times this for each beam in a row that has closed less
 # than that share of the gap.
 _DOUBT, _WORTH_TRUST, _LEAST_FLOOR = 0.25, 0.1, 0.15
@@ -31,14 +32,19 @@ class Beams(Strategy):
     threaded = True
 
     def work(self, budget: Budget) -> None:
-        last, trust, self._random = self.task.shared(LastRound), 1.0, self.random()
+        """A beam runs while its prices are fresh, and then rests for what it has overspent."""
+        last, self._random = self.task.shared(LastRound), self.random()
+        trust, due = 1.0, 0.0
         while not self.board.closed:
-            budget.wait_until(lambda: last.priced is not None)
-            before, self.floor = self.board.gains.closing, max(trust * last.floor, _LEAST_FLOOR)
+            budget.wait_until(partial(last.has_priced_after, due))
+            before, began, due = self.board.gains.closing, budget.spent, last.spent()
+            self.floor = last.floor
             with budget.timing("beam", detailed=False), suppress(OutOfReach, MemoryError):
                 self._dive(last, budget)
             budget.resume()
             trust = 1.0 if self.board.gains.closing > before + _WORTH_TRUST else trust * _DOUBT
+            if trust < 1:
+                due += (budget.spent - began) / max(trust, _LEAST_FLOOR / self.floor)
 
     def _dive(self, last: LastRound, budget: Budget) -> None:
         priced, last.priced = last.priced, None
@@ -49,7 +55,8 @@ class Beams(Strategy):
         if widest > MOST_PORTS and (not drafts or is_tangled(widest, len(self.problem.tails))):
             return
         beam.hand_over(beam.board.signed(self.board.gains), budget)
-        draft = beam.dive(min(pairs // _SHARE + 1, _WIDEST), drafts)
+        width = min(pairs // _SHARE + 1, _WIDEST, _MOST_PAIRS // len(beam.blocks) + 1)
+        draft = beam.dive(width, drafts)
         if draft and draft.bound - self.board.best > _WORTH_MENDING * self.problem.typical_weight:
             self._mend(draft, origins, budget)
 

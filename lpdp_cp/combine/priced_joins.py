@@ -34,7 +34,8 @@ class PricedJoins(Strategy):
             except OutOfReach as obstacle:
                 self.obstacle, self.floor = str(obstacle), LEAST_FLOOR
             finally:
-                self.task.shared(LastRound).priced = None
+                last = self.task.shared(LastRound)
+                last.priced = last.dragging = None
             budget.resume()
             while not self._has_narrowed(budget):
                 budget.wait_until(lambda: self.board.fixings is not self._seen)
@@ -54,7 +55,7 @@ class PricedJoins(Strategy):
                 return
             if not rounds.frontier.waiting:
                 raise too_wide(rounds.frontier.hierarchy.widest)
-            if rounds.idle_rounds > self._replans // 3:  # Patience grows, so a proof still comes.
+            if rounds.is_stuck(self._replans):
                 self._replans += 1
                 return
             budget.end_turn()

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..blocks.annealing import PRICED
 from ..blocks.hierarchy import Hierarchy
-from ..blocks.planning import plan
+from ..blocks.planning import idle_width, plan
 from ..joins.rows import MOST_PORTS
 from ..kernels.dispatch import is_interpreting
 from ..model.board import Board
@@ -18,6 +18,7 @@ from ..regions.frontier import CUTTING, Frontier
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import WorkerLost
+from .climb import Climb
 
 _GROWTH = 3
 _THINNING = 0.7  # Once a round leaves this share of the rows, pricing often pays more than joining.
@@ -28,9 +29,7 @@ HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
 _INTERPRETED = 15  # Times as long, while some kernels are.
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
-_ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
 _LEAST_GAIN = 0.05  # In typical weights.
-_COSTLY = 2  # A round that takes this many times as long as the start did.
 # Where the rows grow by less than this in a round, pruning bites and a proof is near.
 _USUAL_SWELLING, _MOST_BOOST = 2.1, 4.0
 _OUTCLASSED = 10  # Times the board's gap.
@@ -76,6 +75,12 @@ class LastRound:
     def __init__(self, task: Task) -> None:
         self.priced: Priced | None = None
         self.floor = HEAD_START
+        self.dragging: tuple[Board, float] | None = None  # Of a long climb, and its floor.
+        self.spent: Callable[[], float] = float  # The time that the tables have had.
+
+    def has_priced_after(self, seconds: float) -> bool:
+        """Whether there is a frontier, and the tables have had that much time."""
+        return self.priced is not None and self.spent() >= seconds
 
 
 class Rounds:
@@ -90,6 +95,7 @@ class Rounds:
         """
         began, problem = budget.spent, board.problem
         self.board, self.budget, self.last = board, budget, last
+        last.spent = lambda: budget.spent
         arcs, self._origins = problem, np.arange(len(problem.tails))
         if orients and problem.is_mixed:
             arcs, self._origins = problem.as_arcs()
@@ -103,9 +109,7 @@ class Rounds:
                 hierarchy, self._origins = as_given, np.arange(len(problem.tails))
         self.frontier, self._widest = Frontier(board, hierarchy, settings, budget), as_given.widest
         self.pairs, self._few_rows = settings.first_pairs, _WORTH_CUTS * settings.first_pairs
-        self._bounds: list[int] = []  # After each round, scaled.
-        self._ends: list[float] = []  # The time spent by then.
-        self._began, self._has_cut = began, False
+        self._climb, self._has_cut = Climb(began), False
         self._swelling = np.inf  # The factor by which the last round has changed the rows.
 
     @property
@@ -116,24 +120,10 @@ class Rounds:
             return floor
         return floor * min(max(_USUAL_SWELLING / self._swelling, 1) ** 3, _MOST_BOOST)
 
-    @property
-    def idle_rounds(self) -> int:
-        """How many costly rounds in a row have left a gap that earlier ones had all but closed.
-
-        On a map the gap is a sum of small ones where blocks meet, and the last may lie where this
-        hierarchy joins last.
-        """
-        bounds, ends, scale = self._bounds, self._ends, self.frontier.scale
-        best = self.board.best * scale
-        if len(bounds) < 2 or bounds[-1] - best > _ALL_BUT_CLOSED * (bounds[0] - best):
-            return 0
-        first_cost, idle = ends[0] - self._began, 0
-        for i in range(len(bounds) - 1, 0, -1):
-            has_gained = bounds[i - 1] - bounds[i] > _NO_GAIN * (bounds[i] - best)
-            if has_gained or ends[i] - ends[i - 1] < _COSTLY * first_cost:
-                break
-            idle += 1
-        return idle
+    def is_stuck(self, earlier_climbs: int) -> bool:
+        """Whether to start again on another hierarchy."""
+        ahead = sum(pairs for pairs in self.frontier.waiting.values() if pairs <= self.pairs)
+        return self._climb.is_stuck(self.board.best * self.frontier.scale, ahead, earlier_climbs)
 
     def step(self, allowed: Flags | None = None) -> None:
         """One round, which makes only `allowed` blocks."""
@@ -148,13 +138,14 @@ class Rounds:
                 self._has_cut = self._wants_cuts()
                 self.board.limit(frontier.price(CUTTING) if self._has_cut else frontier.price())
                 frontier.prune()
-            self._bounds.append(frontier.bound or 0)
-            self._ends.append(budget.spent)
+            self._climb.record(frontier.bound or 0, budget.spent)
         if frontier.exhausted:
             self.board.close()
             return
         terms = self.pairs, self._widest, self.board.problem, self._origins
         self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
+        if self._widest <= MOST_PORTS and self._climb.is_dragging():
+            self.last.dragging = self.board, self.floor
         self._swelling = frontier.rows / rows
         pairs = self.pairs // 2 + 1 if self._swelling < _THINNING else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)
@@ -169,20 +160,22 @@ class Rounds:
             return HEAD_START
         if self._is_outclassed():
             return LEAST_FLOOR
+        if widest <= MOST_PORTS:
+            widest -= idle_width(self.board.problem)
         floor = 2 ** ((_EVEN_WIDTH - widest) / _HALVING_WIDTH)
         return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
 
     def _wants_cuts(self) -> bool:
         """They take three times as long, so they rest for a round after one that gained nothing."""
-        if not self._bounds or self.frontier.rows <= self._few_rows:
+        if not self._climb.bounds or self.frontier.rows <= self._few_rows:
             return False
         if not self._has_cut:
             return True
-        gain = (self._bounds[-2] - self._bounds[-1]) / self.frontier.scale
+        gain = (self._climb.bounds[-2] - self._climb.bounds[-1]) / self.frontier.scale
         return gain > _LEAST_GAIN * self.board.problem.typical_weight
 
     def _is_outclassed(self) -> bool:
         """Whether another strategy has a far better bound."""
-        board = self.board
-        own = self._bounds[-1] // self.frontier.scale if self._bounds else board.bound
+        board, bounds = self.board, self._climb.bounds
+        own = bounds[-1] // self.frontier.scale if bounds else board.bound
         return own - board.best > _OUTCLASSED * max(board.bound - board.best, board.step)

@@ -8,6 +8,7 @@ from ..combine.flow_bound import FlowBound
 from ..combine.hamiltonian import Hamiltonian
 from ..combine.lazy_cuts import LazyCuts
 from ..combine.priced_joins import PricedJoins
+from ..combine.scouts import Scouts
 from ..combine.table_windows import TableWindows
 from ..heuristics.first_path import FirstPath
 from ..heuristics.patches import Patches
@@ -17,6 +18,7 @@ STRATEGIES: dict[str, type[Strategy]] = {
     "first-path": FirstPath,
     "joins": PricedJoins,
     "beams": Beams,
+    "scouts": Scouts,
     "flow": FlowBound,
     "patches": Patches,
     "windows": TableWindows,
@@ -31,10 +33,10 @@ BACKENDS = {
     "auto": [name for name in STRATEGIES if name not in ("cpsat", "dfs")],
     "dfs": ["first-path", "dfs", "windows"],
     "cpsat": ["first-path", "cpsat", "beams", "flow", "patches", "windows", "lazy-cuts"],
-    "join": ["first-path", "joins", "beams", "windows"],
+    "join": ["first-path", "joins", "beams", "scouts", "windows"],
 }
 # What a strategy cannot work without.
-_NEEDS = {"beams": ["joins"], "patches": ["flow"], "sat": ["flow"]}
+_NEEDS = {"beams": ["joins"], "scouts": ["joins"], "patches": ["flow"], "sat": ["flow"]}
 
 
 def strategies_for(settings: Settings) -> dict[str, type[Strategy]]:

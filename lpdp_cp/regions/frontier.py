@@ -148,7 +148,7 @@ class Frontier:
                 draft = Draft(self.bound // self.scale, partial(self._draft_edges, cut_edges))
             before = len(self.blocks)
             width = int(pairs * (at_first / before) ** 0.75)
-            self.prune(width // 2 + 1)
+            self.prune(2 * width)
             self.grow(width, beam=True)
             if len(self.blocks) == before:  # What is left is too wide.
                 break

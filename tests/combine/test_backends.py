@@ -7,6 +7,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import lpdp_cp
+from lpdp_cp.combine.climb import Climb
 from lpdp_cp.combine.rounds import LastRound, Rounds
 from lpdp_cp.model.strategy import Settings
 from lpdp_cp.runtime.budget import Budget, OutOfReach
@@ -119,26 +120,17 @@ def test_joins_that_start_again_on_other_hierarchies_still_reach_a_proof(seed):
     r, graph, question, optimum = brute.wide_case(seed)
     settings = small_blocks(r, "join", max_boundary=None, first_pairs=5)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Rounds, "idle_rounds", property(lambda rounds: len(rounds._bounds)))
+        patch.setattr(Climb, "is_stuck", lambda climb, _, __, tries: len(climb.bounds) > tries)
         expect(graph, run(graph, settings, **question), optimum, **question)
 
 
-@pytest.mark.parametrize(
-    ("bounds", "ends", "idle"),
-    [
-        ([200, 120, 102, 102], [1, 2, 4, 9], 1),
-        ([200, 120, 102, 102, 102], [1, 2, 4, 9, 20], 2),
-        ([200, 120, 102, 102], [1, 2, 3, 4], 0),  # The round was cheap.
-        ([200, 120, 104, 102], [1, 2, 4, 9], 0),  # It gained.
-        ([102, 102, 102, 102], [1, 2, 4, 9], 0),  # No round ever did.
-    ],
-)
-def test_a_round_is_idle_if_it_is_costly_and_leaves_the_last_of_a_gap(bounds, ends, idle):
-    board, budget = brute.board_of(nx.cycle_graph(12), best=100), Budget()
-    rounds = Rounds(board, Settings(), LastRound(None), budget, orients=True)
-    rounds._bounds = [bound * rounds.frontier.scale for bound in bounds]
-    rounds._began, rounds._ends = 0, ends
-    assert rounds.idle_rounds == idle
+@seeds(30)
+def test_scouts_never_spoil_a_proof(seed):
+    r, graph, question, optimum = brute.wide_case(seed)
+    settings = small_blocks(r, "join", max_boundary=None, first_pairs=5)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Climb, "is_dragging", lambda _: True)
+        expect(graph, run(graph, settings, **question), optimum, **question)
 
 
 def test_rounds_that_thin_the_tables_never_leave_no_pairs_to_grow_from(monkeypatch):
