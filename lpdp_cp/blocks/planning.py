@@ -61,11 +61,11 @@ def plan(
     return best
 
 
-def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
-    """For a small graph that is one of many."""
-    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, THREADS, budget)
+def plan_quickly(problem: Problem, seed: int, budget: Budget, crew: Crew = THREADS) -> Hierarchy:
+    """For a hierarchy that is one of many."""
+    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, crew, budget)
     found = Hierarchy.of(problem.around, tree)
-    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)
+    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, crew)
 
 
 def idle_width(problem: Problem) -> int:
@@ -95,10 +95,12 @@ def _best_of_rivals(
         found = flow_trees(clusters, _EFFORTS[start:stop], seed + start, crew, budget)
         return [Hierarchy.of(problem.around, tree) for tree in found]
 
-    trees, most = by_flow(0, 1), min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
+    began, trees = budget.spent, by_flow(0, 1)
+    most = min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
     width = trees[0].widest - idle_width(problem)
     count = min(1 + (width - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
-    if count <= 1 or trees[0].widest > WIDEST or budget.seconds > budget.seconds_left / 8:
+    is_too_slow = (count - 1) * (budget.spent - began) > budget.seconds_left / 8
+    if count <= 1 or trees[0].widest > WIDEST or is_too_slow:
         return trees[0]
     trees += by_flow(1, count)
     if problem.size <= _SMALL:

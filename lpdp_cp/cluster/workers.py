@@ -78,6 +78,8 @@ class Workers(Crew):
         calls: Mapping[int, tuple[Any, tuple]],
         budget: Budget,
     ) -> dict[int, R]:
+        for at, _ in calls.values():
+            at.link.await_the_host(budget)
         budget.check()  # A turn must not end once some members are waiting for the others.
         addresses = {member: at.link.address for member, (at, _) in calls.items()}
         with self._floor:

@@ -5,9 +5,8 @@ hierarchy joins last, and another would close it early.
 """
 
 _ALL_BUT_CLOSED, _NO_GAIN = 0.15, 0.05  # Shares of the first gap, and of the last.
-_COSTLY = 2  # A round that takes this many times as long as the start did.
 _SECONDS_PER_PAIR = 5e-8  # In a join that keeps few of them.
-_DRAGGING = 4  # A climb that has taken this many times as long as its start.
+_DRAGGING = 3  # A climb that has taken this many times as long as its start.
 _CLIMBS_PER_IDLE_ROUND = 3
 
 
@@ -41,11 +40,11 @@ class Climb:
         return self._idle_rounds(best) > earlier_climbs // _CLIMBS_PER_IDLE_ROUND
 
     def _idle_rounds(self, best: int) -> int:
-        """How many of the last rounds were costly, and left the gap as it was."""
+        """How many of the last rounds took longer than the start, and left the gap as it was."""
         bounds, seconds, idle = self.bounds, self.seconds, 0
         for i in range(len(bounds) - 1, 0, -1):
             has_gained = bounds[i - 1] - bounds[i] > _NO_GAIN * (bounds[i] - best)
-            if has_gained or seconds[i] < _COSTLY * seconds[0]:
+            if has_gained or seconds[i] < seconds[0]:
                 break
             idle += 1
         return idle

@@ -6,8 +6,7 @@ prune too little, for want of a path that another hierarchy gives at once.
 
 from contextlib import suppress
 
-from ..blocks.annealing import PRICED
-from ..blocks.planning import plan
+from ..blocks.planning import plan_quickly
 from ..model.board import Board
 from ..model.strategy import Strategy
 from ..regions.frontier import Frontier
@@ -39,7 +38,7 @@ class Scouts(Strategy):
 
     def _scout(self, board: Board, seed: int, budget: Budget) -> None:
         settings = self.settings
-        hierarchy = plan(board.problem, None, PRICED, seed, budget, settings.crew)
+        hierarchy = plan_quickly(board.problem, seed, budget, settings.crew)
         frontier = Frontier(board, hierarchy, settings, budget)
         frontier.grow(settings.first_pairs)
         if not frontier.exhausted:

@@ -10,6 +10,7 @@ from ..blocks.table import NO_LENGTH, SEALED
 from ..model.problem import Problem
 from ..runtime.budget import Budget
 from ..runtime.compiled import Bytes, Ints
+from ..runtime.ranges import running
 from ..runtime.threads import ALONE
 from . import lineup, pairing
 from .lineup import Side
@@ -135,11 +136,11 @@ class Join:
         """Ranges of left rows that split no group, and their numbers of pairs."""
         if self.pairs <= _TASK:
             return [(0, len(self.spans), self.pairs)]
-        running = np.concatenate([[0], np.cumsum(self.spans[:, 1] - self.spans[:, 0])])
+        before = running(self.spans[:, 1] - self.spans[:, 0])
         marks = np.linspace(0, self.pairs, min(self.pairs // _TASK, len(self.spans)) + 2)[1:-1]
-        groups = self.left.order[np.searchsorted(running, marks) - 1]
+        groups = self.left.order[np.searchsorted(before, marks) - 1]
         cuts = {0, len(self.spans), *np.searchsorted(self.left.order, groups).tolist()}
-        return [(a, b, int(running[b] - running[a])) for a, b in pairwise(sorted(cuts))]
+        return [(a, b, int(before[b] - before[a])) for a, b in pairwise(sorted(cuts))]
 
     def _pair_up(self, task: tuple[int, int, int]) -> tuple[list[tuple[Bytes, Ints]], Ints]:
         start, stop, pairs = task

@@ -66,20 +66,25 @@ class Border:
 
     def swap(self, by_state: Array) -> Talk[None]:
         """Fill in the values of the far faces' states."""
-        news = yield from self.send({r: by_state[own] for r, (own, _) in self._states.items()})
-        for region, (_, far) in self._states.items():
-            by_state[far] = news[region]
+        self._fill_in(by_state, (yield from self.send(self._own_values(by_state))))
 
     def swap_and_gather(self, by_state: Array, value: T) -> Talk[list[T]]:
         """Both in one message."""
-        post: Post = dict.fromkeys(self.others, (None, value))
-        post |= {r: (by_state[own], value) for r, (own, _) in self._states.items()}
-        news = yield from self.send(post)
-        for region, (_, far) in self._states.items():
-            by_state[far] = news[region][0]
-        return [value for _, (_, value) in sorted((news | {self.region: (None, value)}).items())]
+        own = self._own_values(by_state)
+        news = yield from self.send({region: (own.get(region), value) for region in self.others})
+        self._fill_in(by_state, {region: far for region, (far, _) in news.items()})
+        return self._in_order({region: other for region, (_, other) in news.items()}, value)
 
     def gather(self, value: T) -> Talk[list[T]]:
         """Every region's value, in order."""
-        news = yield from self.send(dict.fromkeys(self.others, value))
-        return [value for _, value in sorted((news | {self.region: value}).items())]
+        return self._in_order((yield from self.send(dict.fromkeys(self.others, value))), value)
+
+    def _own_values(self, by_state: Array) -> Post:
+        return {region: by_state[own] for region, (own, _) in self._states.items()}
+
+    def _fill_in(self, by_state: Array, news: Post) -> None:
+        for region, (_, far) in self._states.items():
+            by_state[far] = news[region]
+
+    def _in_order(self, news: Post, own: T) -> list[T]:
+        return [value for _, value in sorted((news | {self.region: own}).items())]

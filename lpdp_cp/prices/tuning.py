@@ -67,13 +67,8 @@ class _Tuner:
     def __init__(
         self, seams: Seams, border: Border, dual: Dual, cuts: Cuts, budget: Budget
     ) -> None:
-        self.seams, self.border, self.dual, self.cuts, self.budget = (
-            seams,
-            border,
-            dual,
-            cuts,
-            budget,
-        )
+        self.seams, self.border, self.dual, self.cuts = seams, border, dual, cuts
+        self.budget = budget
         self.scratch, self._outer, self._inner = sweeps.scratch_for(seams, border)
         self._values = np.empty(len(dual.lengths))
 

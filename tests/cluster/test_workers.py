@@ -108,6 +108,21 @@ def test_a_killed_worker_changes_nothing(client, easy, backend, step, monkeypatc
     brute.expect(graph, result, lpdp_cp.solve(graph).length)
 
 
+def test_a_worker_that_is_killed_while_the_hierarchy_is_planned_changes_nothing(client, easy):
+    killed, spread = [], workers.Workers.spread
+
+    def killing(crew, function, calls, budget):
+        if not killed:
+            killed.append(kill_a_worker(client))
+        return spread(crew, function, calls * 4, budget)[: len(calls)]  # On both workers.
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers.Workers, "spread", killing)
+        result = lpdp_cp.solve(easy[0], 30, 150, client=client, backend="join")
+    assert killed
+    brute.expect(easy[0], result, easy[1], source=30, target=150)
+
+
 def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(client, easy, monkeypatch):
     def killing(frontier, *arguments):
         for pid in client.run(os.getpid, on_error="ignore").values():

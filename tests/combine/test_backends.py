@@ -9,7 +9,8 @@ from ortools.sat.python import cp_model
 import lpdp_cp
 from lpdp_cp.combine.climb import Climb
 from lpdp_cp.combine.rounds import LastRound, Rounds
-from lpdp_cp.model.strategy import Settings
+from lpdp_cp.combine.scouts import Scouts
+from lpdp_cp.model.strategy import Settings, Task
 from lpdp_cp.runtime.budget import Budget, OutOfReach
 from tests import brute
 from tests.brute import expect, longest, run, seeds, small_blocks
@@ -131,6 +132,13 @@ def test_scouts_never_spoil_a_proof(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Climb, "is_dragging", lambda _: True)
         expect(graph, run(graph, settings, **question), optimum, **question)
+
+
+def test_a_scout_finds_the_optimum_of_a_small_grid():
+    graph = brute.holey_grid(random.Random(3), 5, 5, "wide")
+    board = brute.board_of(graph)
+    Scouts(Task(board, Settings()))._scout(board, 1, Budget())
+    assert board.best == lpdp_cp.solve(graph).length
 
 
 def test_rounds_that_thin_the_tables_never_leave_no_pairs_to_grow_from(monkeypatch):

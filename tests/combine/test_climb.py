@@ -20,7 +20,7 @@ def climb_of(bounds, times):
         ([200, 120, 102, 102], [1, 2, 4, 9], 0, True),
         ([200, 120, 102, 102], [1, 2, 4, 9], 3, False),  # Patience has grown.
         ([200, 120, 102, 102, 102], [1, 2, 4, 9, 20], 3, True),
-        ([200, 120, 102, 102], [1, 2, 3, 4], 0, False),  # The round was cheap.
+        ([200, 120, 102, 102], [2, 3, 4, 5], 0, False),  # The round was cheap.
         ([200, 120, 104, 102], [1, 2, 4, 9], 0, False),  # It gained.
         ([102, 102, 102, 102], [1, 2, 4, 9], 0, False),  # No round ever did.
     ],
