@@ -57,9 +57,23 @@ def assert_idle(client):
     pytest.fail(f"left behind: {left}")
 
 
+def worker_pids(client):
+    """Once both have started: a nanny does not replace a worker that dies while it is starting."""
+
+    def started(dask_worker):
+        child = dask_worker.process
+        return child and child.status.name == "running" and child.is_alive() and child.pid
+
+    for _ in range(600):
+        pids = set(client.run(started, nanny=True, on_error="ignore").values())
+        if len(pids) == 2 and pids == set(client.run(os.getpid, on_error="ignore").values()):
+            return sorted(pids)
+        time.sleep(0.1)
+    pytest.fail("the workers were not replaced")
+
+
 def kill_a_worker(client):
-    client.wait_for_workers(2)
-    os.kill(min(client.run(os.getpid, on_error="ignore").values()), signal.SIGKILL)
+    os.kill(worker_pids(client)[0], signal.SIGKILL)
 
 
 @pytest.mark.parametrize("question", [{"source": 0, "target": 99}, {"via": [7]}, {"cycle": True}])
@@ -125,7 +139,7 @@ def test_a_worker_that_is_killed_while_the_hierarchy_is_planned_changes_nothing(
 
 def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(client, easy, monkeypatch):
     def killing(frontier, *arguments):
-        for pid in client.run(os.getpid, on_error="ignore").values():
+        for pid in worker_pids(client):
             os.kill(pid, signal.SIGKILL)
         return price(frontier, *arguments)
 
@@ -137,7 +151,7 @@ def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(client, easy, 
     brute.check_path(easy[0], result, 30, 150)
     assert result.length < easy[1] <= result.upper_bound
     assert (result.status, "keep dying" in result.stats["stopped"]) == ("feasible", True)
-    client.wait_for_workers(2)
+    worker_pids(client)
 
 
 def test_a_worker_without_memory_leaves_the_best_path_and_no_claim(client, easy):
