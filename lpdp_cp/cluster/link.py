@@ -24,7 +24,7 @@ class Link:
     """It starts a `Host` on the worker.
 
     A worker may be out of reach from here, so messages go through the scheduler until one has got
-    there directly, which is several times as quick.
+    there directly, which saves a hop.
     """
 
     def __init__(self, client: Any, worker: str, memory_limit: int | None) -> None:

@@ -76,7 +76,7 @@ class LastRound:
         self.priced: Priced | None = None
         self.floor = HEAD_START
         self.dragging: tuple[Board, float] | None = None  # Of a long climb, and its floor.
-        self.spent: Callable[[], float] = float  # The time that the tables have had.
+        self.spent: Callable[[], float] = lambda: 0.0  # The time that the tables have had.
 
     def has_priced_after(self, seconds: float) -> bool:
         """Whether there is a frontier, and the tables have had that much time."""

@@ -40,7 +40,4 @@ class Scouts(Strategy):
         settings = self.settings
         hierarchy = plan_quickly(board.problem, seed, budget, settings.crew)
         frontier = Frontier(board, hierarchy, settings, budget)
-        frontier.grow(settings.first_pairs)
-        if not frontier.exhausted:
-            frontier.price()
-            frontier.dive(settings.first_pairs // _SHARE + 1)
+        frontier.dive_from_the_leaves(settings.first_pairs, settings.first_pairs // _SHARE + 1)

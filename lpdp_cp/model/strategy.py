@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ..runtime.budget import Budget
-from ..runtime.crew import Crew
+from ..runtime.crew import THREADS, Crew
 from .board import Board, Gains
 from .problem import Problem
 
@@ -27,7 +27,7 @@ class Settings:
     threads: int = 1
     seed: int = 0
     gap: float = 0.0
-    crew: Crew = field(default_factory=Crew)
+    crew: Crew = THREADS
     leaf_size: int = 12
     first_pairs: int = 3000  # Joins this cheap are made before there are any prices.
     region_rows: int | None = None  # In place of `Crew.least_rows`.
