@@ -145,6 +145,7 @@ def small_blocks(r, backend, **overrides):
         "region_rows": r.choice([1, 300, None]),
         "seed": r.randrange(100),
         "delays": r.random() < 0.5,
+        "restless": r.random() < 0.3,
     }
     return Settings(backend, **settings | overrides)
 

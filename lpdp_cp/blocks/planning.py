@@ -20,7 +20,7 @@ _HOPELESS = 1e12
 # With pruning, a tree gets one rival for every few edges by which it is wider than this.
 _RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
 _USUAL_WIDTH = 0.18  # Times the square root of the vertices, in a narrow map.
-_RIVALS_VERTICES = 130_000  # In all rivals together, which is a few seconds' work.
+_RIVALS_VERTICES = 30_000  # In all rivals together. A large graph is cut again before its top.
 _EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
 _SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
 

@@ -2,19 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..joins.rows import too_wide
-from ..model.board import Board, Fixings
+from ..model.board import FORWARD, Board, Fixings
+from ..model.problem import Problem
 from ..model.strategy import Strategy, Task
 from ..reductions.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
-_WORTH_A_RESTART = 0.8  # The share of the edges that fixing leaves.
-_SEEDS = 1000  # More than one plan uses.
+_WORTH_A_RESTART = 0.8  # The share of the open edges that the board's fixings leave.
+_WORTH_A_TALLY = 0.3  # Rows seldom leave a smaller share open.
 
 
 class PricedJoins(Strategy):
-    """It starts afresh whenever other strategies have fixed enough edges, or it is stuck."""
+    """It starts afresh whenever its own rows, or other strategies, have fixed enough edges."""
 
     backend = "join"
     threaded = True
@@ -24,7 +27,7 @@ class PricedJoins(Strategy):
         super().__init__(task)
         self._view: Board = self.board  # On what was left of the problem at the last start.
         self._seen: Fixings = self.board.fixings
-        self._replans = 0
+        self._pinned = self.problem.required  # See `Reduction.pinned`.
 
     def work(self, budget: Budget) -> None:
         while not self.board.closed:
@@ -34,8 +37,7 @@ class PricedJoins(Strategy):
             except OutOfReach as obstacle:
                 self.obstacle, self.floor = str(obstacle), LEAST_FLOOR
             finally:
-                last = self.task.shared(LastRound)
-                last.priced = last.dragging = None
+                self.task.shared(LastRound).priced = None
             budget.resume()
             while not self._has_narrowed(budget):
                 budget.wait_until(lambda: self.board.fixings is not self._seen)
@@ -45,20 +47,31 @@ class PricedJoins(Strategy):
         problem, self.obstacle = self._view.problem, None
         if self.settings.backend != self.backend and not suits_tables(problem):
             raise OutOfReach("the graph is too dense for tables")
-        settings = replace(self.settings, seed=self.settings.seed + _SEEDS * self._replans)
-        rounds = Rounds(self._view, settings, self.task.shared(LastRound), budget, orients=True)
+        last = self.task.shared(LastRound)
+        rounds = Rounds(self._view, self.settings, last, budget, orients=True)
         self.stats = rounds.frontier.stats
         while True:
             self.floor = rounds.floor
             rounds.step()
-            if self.board.closed or self._has_narrowed(budget):
+            if self.board.closed or self._has_narrowed(budget) or self._has_settled(rounds, budget):
                 return
             if not rounds.frontier.waiting:
                 raise too_wide(rounds.frontier.hierarchy.widest)
-            if rounds.is_stuck(self._replans):
-                self._replans += 1
-                return
             budget.end_turn()
+
+    def _has_settled(self, rounds: Rounds, budget: Budget) -> bool:
+        """Reduce the problem to what the rows leave open, and take that if it is worth it."""
+        board = rounds.frontier.board
+        share = 1 if self.settings.restless else rounds.share_worth_a_restart()
+        if share < _WORTH_A_TALLY:
+            return False
+        with budget.timing("reduce"):
+            fixings = rounds.frontier.fixings()
+            still_open = np.count_nonzero(fixings.usable[:, FORWARD] & ~fixings.forced)
+            if still_open >= share * _open_edges(board.problem):
+                return False
+            reduction = Reduction(replace(board.problem, required=self._pinned), fixings)
+        return self._takes(reduction, board, 1)
 
     def _has_narrowed(self, budget: Budget) -> bool:
         """Reduce the problem again under the board's fixings, and take that if it is worth it."""
@@ -67,13 +80,21 @@ class PricedJoins(Strategy):
         self._seen = self.board.fixings
         with budget.timing("reduce"):
             reduction = Reduction(self.problem, self._seen)
+        return self._takes(reduction, self.board, _WORTH_A_RESTART)
+
+    def _takes(self, reduction: Reduction, board: Board, share: float) -> bool:
+        """Take a reduction of that board's problem, if it leaves under a `share` of open edges."""
         if reduction.cycle is not None:
-            self.board.offer(reduction.cycle)
+            board.offer(reduction.cycle)
         if reduction.is_empty:
-            self.board.close()
+            board.close()
             return True
-        open_edges = [(~p.forced).sum() for p in (reduction.problem, self._view.problem)]
-        if open_edges[0] >= _WORTH_A_RESTART * open_edges[1]:
+        if _open_edges(reduction.problem) >= share * _open_edges(self._view.problem):
             return False
-        self._view = self.board.narrowed(reduction.problem, reduction.expand)
+        self._view = board.narrowed(reduction.problem, reduction.expand)
+        self._pinned = reduction.pinned
         return True
+
+
+def _open_edges(problem: Problem) -> int:
+    return int(np.count_nonzero(~problem.forced))

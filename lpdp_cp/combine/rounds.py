@@ -33,6 +33,7 @@ _LEAST_GAIN = 0.05  # In typical weights.
 # Where the rows grow by less than this in a round, pruning bites and a proof is near.
 _USUAL_SWELLING, _MOST_BOOST = 2.1, 4.0
 _OUTCLASSED = 10  # Times the board's gap.
+_LAST_RESORT = 0.9
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
 
@@ -75,7 +76,6 @@ class LastRound:
     def __init__(self, task: Task) -> None:
         self.priced: Priced | None = None
         self.floor = HEAD_START
-        self.dragging: tuple[Board, float] | None = None  # Of a long climb, and its floor.
         self.spent: Callable[[], float] = lambda: 0.0  # The time that the tables have had.
 
     def has_priced_after(self, seconds: float) -> bool:
@@ -120,10 +120,12 @@ class Rounds:
             return floor
         return floor * min(max(_USUAL_SWELLING / self._swelling, 1) ** 3, _MOST_BOOST)
 
-    def is_stuck(self, earlier_climbs: int) -> bool:
-        """Whether to start again on another hierarchy."""
+    def share_worth_a_restart(self) -> float:
+        """See `Climb`. Where only blocks that are too wide are left, any real gain will do."""
+        if not self.frontier.waiting:
+            return _LAST_RESORT
         ahead = sum(pairs for pairs in self.frontier.waiting.values() if pairs <= self.pairs)
-        return self._climb.is_stuck(self.board.best * self.frontier.scale, ahead, earlier_climbs)
+        return self._climb.share_worth_a_restart(ahead, self._swelling)
 
     def step(self, allowed: Flags | None = None) -> None:
         """One round, which makes only `allowed` blocks."""
@@ -144,8 +146,6 @@ class Rounds:
             return
         terms = self.pairs, self._widest, self.board.problem, self._origins
         self.last.floor, self.last.priced = floor, Priced(frontier.copy(), *terms)
-        if self._widest <= MOST_PORTS and self._climb.is_dragging():
-            self.last.dragging = self.board, self.floor
         self._swelling = frontier.rows / rows
         pairs = self.pairs // 2 + 1 if self._swelling < _THINNING else _GROWTH * self.pairs
         self.pairs = max(pairs, min(frontier.waiting.values(), default=0) // 4)

@@ -8,7 +8,6 @@ from ..combine.flow_bound import FlowBound
 from ..combine.hamiltonian import Hamiltonian
 from ..combine.lazy_cuts import LazyCuts
 from ..combine.priced_joins import PricedJoins
-from ..combine.scouts import Scouts
 from ..combine.table_windows import TableWindows
 from ..heuristics.first_path import FirstPath
 from ..heuristics.patches import Patches
@@ -18,7 +17,6 @@ STRATEGIES: dict[str, type[Strategy]] = {
     "first-path": FirstPath,
     "joins": PricedJoins,
     "beams": Beams,
-    "scouts": Scouts,
     "flow": FlowBound,
     "patches": Patches,
     "windows": TableWindows,
@@ -33,10 +31,10 @@ BACKENDS = {
     "auto": [name for name in STRATEGIES if name not in ("cpsat", "dfs")],
     "dfs": ["first-path", "dfs", "windows"],
     "cpsat": ["first-path", "cpsat", "beams", "flow", "patches", "windows", "lazy-cuts"],
-    "join": ["first-path", "joins", "beams", "scouts", "windows"],
+    "join": ["first-path", "joins", "beams", "windows"],
 }
 # What a strategy cannot work without.
-_NEEDS = {"beams": ["joins"], "scouts": ["joins"], "patches": ["flow"], "sat": ["flow"]}
+_NEEDS = {"beams": ["joins"], "patches": ["flow"], "sat": ["flow"]}
 
 
 def strategies_for(settings: Settings) -> dict[str, type[Strategy]]:

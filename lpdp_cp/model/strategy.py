@@ -31,6 +31,7 @@ class Settings:
     leaf_size: int = 12
     first_pairs: int = 3000  # Joins this cheap are made before there are any prices.
     region_rows: int | None = None  # In place of `Crew.least_rows`.
+    restless: bool = False  # On, the joins start again whenever their rows settle any edge.
     ranked: bool = True  # Off, `dfs` prunes nothing at all.
     heuristics: bool = True  # Off, the exact search has to find every path itself.
     delays: bool = True  # Off, every strategy starts at once, and turns are very short.

@@ -1,9 +1,10 @@
 """Replacing each vertex with two neighbours by an edge, and parallel edges by the heavier.
 
-In a directed graph that makes an arc for each direction that passes through the vertex.
+In a directed graph that makes an arc for each direction that passes through the vertex. Here a
+forced edge only says that its two vertices are neighbours on the solution, by whichever edge.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class _Graph(NamedTuple):
     ways: Ints  # By link.
     slots: Ints  # By link: where its two vertices list it.
     alive: Flags  # By link.
+    forced: Flags  # By link.
     weights: Ints  # By edge.
     halves: Ints  # By edge: the two that it replaced, or `MISSING`.
     required: Flags
@@ -50,7 +52,8 @@ def contract(problem: Problem) -> Contraction:
     links, count = Links.of(problem), len(problem.tails)
     weights = np.concatenate([problem.weights, np.zeros(2 * problem.size, np.int64)])
     halves, ring = np.full((len(weights), 2), MISSING), np.full(2, MISSING)
-    by_link = links.ends, links.ways, np.zeros_like(links.ends), np.ones(len(links.ends), np.bool_)
+    forced = (problem.forced[links.ways] & (links.ways != MISSING)).any(axis=1)
+    by_link = links.ends, links.ways, np.zeros_like(links.ends), np.ones_like(forced), forced
     graph = _Graph(links.graph, *by_link, weights, halves, problem.required, ring)
     by_ends = np.full((2 << (len(links.ends) + problem.size).bit_length(), 2), -1)
     pinned, degrees = problem.required | problem.may_end, np.diff(links.graph.starts)
@@ -60,6 +63,7 @@ def contract(problem: Problem) -> Contraction:
         present[:, 1] = False
     kept, tails, heads = graph.ways[present], graph.ends[present], graph.ends[:, ::-1][present]
     smaller = problem.with_edges(tails, heads, weights[kept], np.full(len(kept), problem.directed))
+    smaller = replace(smaller, forced=np.repeat(forced, present.sum(axis=1)))
     cycle = _expand(halves, ring) if problem.cycle and ring[0] != MISSING else None
     return Contraction(smaller, cycle, kept, halves)
 
@@ -122,6 +126,7 @@ def _bypass(graph: _Graph, v: int, fresh: int) -> int:
         graph.slots[other, far],
     )
     graph.around.edges[graph.slots[kept, near]] = kept
+    graph.forced[kept] = graph.forced[kept] or graph.forced[other]
     return kept
 
 
@@ -136,7 +141,7 @@ def _merge(graph: _Graph, link: int, rival: int, is_solution: bool) -> None:
         new, old = ways[link, side], ways[rival, side ^ flip]
         if new != MISSING and (old == MISSING or graph.weights[new] > graph.weights[old]):
             ways[rival, side ^ flip] = new
-    graph.alive[link] = False
+    graph.alive[link], graph.forced[rival] = False, graph.forced[rival] or graph.forced[link]
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.board import BACKWARD, FORWARD, Fixings
 from ..model.problem import Problem
 from ..model.verify import in_order
-from ..runtime.compiled import Ints
+from ..runtime.compiled import Flags, Ints
 from .chains import contract
 from .condensation import arcs_of_best_ways
 from .ends import worthwhile_ends
@@ -33,8 +33,10 @@ class Reduction:
         self._whole = problem
         self._steps: list[Callable[[Ints], Ints]] = []
         self._ways: Ints | None = None  # By edge: its arcs from its tail and from its head.
-        forced = problem.forced if fixings is None else fixings.forced
-        self._forced_pairs = problem.pairs[forced] if forced.any() else None
+        known = fixings or problem
+        self._has_forced = bool(known.forced.any())
+        # A forced edge can stand for a vertex that only the fixings require.
+        self._pinned = problem.required | (known.required & ~_ends_of(problem, known.forced))
         self._narrow(fixings)
         while len(self.problem.tails):
             before = len(self.problem.tails)
@@ -50,6 +52,11 @@ class Reduction:
     def is_empty(self) -> bool:
         """Whether no problem is left."""
         return not len(self.problem.tails)
+
+    @property
+    def pinned(self) -> Flags:
+        """The vertices that `problem` requires for more than its forced edges' sake."""
+        return self._pinned[self.vertices]
 
     def expand(self, solution: Ints) -> Ints:
         """A solution in the old edges."""
@@ -71,14 +78,15 @@ class Reduction:
         return edges
 
     def _narrow(self, fixings: Fixings | None) -> None:
-        """Leave edges only or arcs only. Forced edges' ends are required, so that they stay."""
+        """Leave edges only or arcs only. Until the end, edges are forced by their `pairs`."""
         problem, known = self.problem, fixings or self.problem
-        required = known.required.copy()
-        required[problem.tails[known.forced]] = required[problem.heads[known.forced]] = True
-        self.problem = replace(problem, required=required, ends=known.ends)
+        self.problem = replace(problem, required=known.required, ends=known.ends)
         if problem.directed:
             self.problem, old = self.problem.as_arcs()
             self._steps.append(old.take)
+        if self._has_forced:
+            forced = np.isin(self.problem.pairs, problem.pairs[known.forced])
+            self.problem = _with_forced_ends(replace(self.problem, forced=forced))
         if fixings:
             usable = fixings.usable[:, FORWARD]
             if problem.directed:
@@ -89,7 +97,7 @@ class Reduction:
         self._keep(heaviest_edges(self.problem))
         self._keep_usable()
         if self.problem.directed and not self.problem.cycle:
-            self._keep(arcs_of_best_ways(self.problem, self._forced_pairs is not None))
+            self._keep(arcs_of_best_ways(self.problem, self._has_forced))
             self._keep_usable()
         if self.problem.free_ends and not self.is_empty:
             self.problem = replace(self.problem, ends=worthwhile_ends(self.problem))
@@ -114,12 +122,12 @@ class Reduction:
             self._keep(np.empty(0, np.int64))
 
     def _contract(self) -> None:
-        contraction = contract(self.problem)
+        contraction = contract(replace(self.problem, required=self.pinned))
         if contraction.cycle is not None:
             cycle, length = self._undo_steps(contraction.cycle), self._whole.length
             if self.cycle is None or length(cycle) > length(self.cycle):
                 self.cycle = cycle
-        self.problem = replace(contraction.problem, shortest_cycle=3)
+        self.problem = _with_forced_ends(replace(contraction.problem, shortest_cycle=3))
         self._steps.append(contraction.expand)
         self._compact()
 
@@ -152,10 +160,19 @@ class Reduction:
 
     def _mark_forced(self) -> None:
         """An edge is forced if it is the only one left between the ends of a forced one."""
-        if self._forced_pairs is None or self.is_empty:
-            return
-        low, high = (self.vertices[v] for v in np.divmod(self.problem.pairs, self.problem.size))
-        old_pairs = low * self._whole.size + high
-        _, which, counts = np.unique(old_pairs, return_inverse=True, return_counts=True)
-        forced = np.isin(old_pairs, self._forced_pairs) & (counts[which] == 1)
-        self.problem = replace(self.problem, forced=forced)
+        if self._has_forced:
+            _, which, counts = np.unique(
+                self.problem.pairs, return_inverse=True, return_counts=True
+            )
+            self.problem = replace(self.problem, forced=self.problem.forced & (counts[which] == 1))
+
+
+def _with_forced_ends(problem: Problem) -> Problem:
+    """The ends of forced edges are required, so that no other reduction drops them."""
+    return replace(problem, required=problem.required | _ends_of(problem, problem.forced))
+
+
+def _ends_of(problem: Problem, edges: Flags) -> Flags:
+    ends = np.zeros(problem.size, np.bool_)
+    ends[problem.tails[edges]] = ends[problem.heads[edges]] = True
+    return ends

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..blocks.backtrace import Traced
 from ..blocks.hierarchy import Hierarchy
 from ..blocks.leaves import leaf_blocks
 from ..joins.rows import ENDLESS, MOST_PORTS, EdgeTable
-from ..model.board import Board
+from ..model.board import Board, Fixings
 from ..model.problem import NO_SOLUTION
 from ..model.strategy import Settings
 from ..prices.pricing import Cooling, scale_of
@@ -25,6 +25,8 @@ from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import Place
 from .allotment import allot, are_siblings, reallot, worth_having
 from .region import WHOLE, Growth, Parcel, Region
+
+T = TypeVar("T")
 
 _PLAIN_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
 CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=4, cuts=True)
@@ -122,6 +124,24 @@ class Frontier:
         if self.bound is not None and (most_rows or self.room < self._pruned_to):
             self._pruned_to = self.room
             self._count(self._ask_all(Region.prune, self._pruned_to, most_rows))
+
+    def fixings(self) -> Fixings:
+        """What the rows agree on, and so holds of the optimum that is among them.
+
+        Tables keep only one of several ways that do equally well, so other optima may be ruled
+        out. That makes these unfit for the board, where they would meet other strategies' fixings.
+        """
+        problem, answers = self.board.problem, self._ask_all(Region.tally)
+        taken, forced = np.zeros_like(problem.forced), problem.forced.copy()
+        while answers:
+            for found in answers.values():
+                taken[found.ever] = forced[found.always] = True
+            missing = self._by_maker([rows for found in answers.values() for rows in found.missing])
+            answers = self._ask(Region.tally_left_behind, {r: (m,) for r, m in missing.items()})
+        ends = np.concatenate([problem.tails[forced], problem.heads[forced]])
+        is_passed = np.bincount(ends, minlength=problem.size) > 1
+        usable = np.column_stack([taken, taken & ~problem.one_way])
+        return Fixings(usable, forced, problem.required, problem.ends & ~is_passed)
 
     def copy(self) -> "Frontier":
         """One that can go its own way."""
@@ -226,7 +246,7 @@ class Frontier:
         edges = [found for found, _ in traced]
         return np.concatenate([*edges, self._trace(missing)] if missing else edges)
 
-    def _by_maker(self, rows: list[tuple[int, int]]) -> dict[int, list[tuple[int, int]]]:
+    def _by_maker(self, rows: list[tuple[int, T]]) -> dict[int, list[tuple[int, T]]]:
         by_region = defaultdict(list)
         for block, row in rows:
             by_region[self._made_in[block]].append((block, row))

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.backtrace import Backtrace, Elsewhere, Traced, trace_back
+from ..blocks.backtrace import Backtrace, Choices, Elsewhere, Traced, trace_back
 from ..blocks.hierarchy import Hierarchy, Roles
 from ..blocks.table import FIRST_PORT
+from ..blocks.tally import Tally, tally
 from ..joins.bottom import fill_bottom
 from ..joins.joining import Join
 from ..joins.rows import MOST_PORTS, EdgeTable, Whole
@@ -180,6 +181,18 @@ class Region:
         """`trace_back` these rows of `WHOLE`, or of blocks that it has parted with."""
         backtraces = self._left_behind | ({WHOLE: self._whole.backtrace} if self._whole else {})
         return [trace_back(backtraces[block], row) for block, row in rows]
+
+    def tally(self, _budget: Budget) -> Tally:
+        """What the rows of its tables take, within their blocks and of the cut edges."""
+        tables = [holding.table for holding in self.held.values()]
+        cuts = [
+            (Choices(t.ports >> 1, t.rows.used >> FIRST_PORT), np.arange(len(t))) for t in tables
+        ]
+        return tally([*cuts, *((table.backtrace, table.rows.origins) for table in tables)])
+
+    def tally_left_behind(self, _budget: Budget, rows: list[tuple[int, Ints]]) -> Tally:
+        """The same for these rows of blocks that it has parted with."""
+        return tally((self._left_behind[block], some) for block, some in rows)
 
     def choose_draft(self, _budget: Budget) -> Ints:
         """Remember the row of each priced table that loses least. Gives their cut edges."""

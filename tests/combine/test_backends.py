@@ -7,10 +7,8 @@ import pytest
 from ortools.sat.python import cp_model
 
 import lpdp_cp
-from lpdp_cp.combine.climb import Climb
 from lpdp_cp.combine.rounds import LastRound, Rounds
-from lpdp_cp.combine.scouts import Scouts
-from lpdp_cp.model.strategy import Settings, Task
+from lpdp_cp.model.strategy import Settings
 from lpdp_cp.runtime.budget import Budget, OutOfReach
 from tests import brute
 from tests.brute import expect, longest, run, seeds, small_blocks
@@ -114,31 +112,6 @@ def test_auto_proves_by_other_means_when_the_joins_fail(monkeypatch):
     monkeypatch.setattr(Rounds, "step", fail)
     result = lpdp_cp.solve(graph, 0, 24)
     assert (result.status, result.length, result.backend) == ("optimal", optimum, "branch-and-cut")
-
-
-@seeds(30)
-def test_joins_that_start_again_on_other_hierarchies_still_reach_a_proof(seed):
-    r, graph, question, optimum = brute.wide_case(seed)
-    settings = small_blocks(r, "join", max_boundary=None, first_pairs=5)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Climb, "is_stuck", lambda climb, _, __, tries: len(climb.bounds) > tries)
-        expect(graph, run(graph, settings, **question), optimum, **question)
-
-
-@seeds(30)
-def test_scouts_never_spoil_a_proof(seed):
-    r, graph, question, optimum = brute.wide_case(seed)
-    settings = small_blocks(r, "join", max_boundary=None, first_pairs=5)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Climb, "is_dragging", lambda _: True)
-        expect(graph, run(graph, settings, **question), optimum, **question)
-
-
-def test_a_scout_finds_the_optimum_of_a_small_grid():
-    graph = brute.holey_grid(random.Random(3), 5, 5, "wide")
-    board = brute.board_of(graph)
-    Scouts(Task(board, Settings()))._scout(board, 1, Budget())
-    assert board.best == lpdp_cp.solve(graph).length
 
 
 def test_rounds_that_thin_the_tables_never_leave_no_pairs_to_grow_from(monkeypatch):

@@ -1,43 +1,87 @@
-"""When the joins give a hierarchy up."""
+"""Starting again on the edges that the tables' rows leave open."""
 
+import random
+
+import numpy as np
 import pytest
 
+from lpdp_cp.blocks.table import FIRST_PORT
+from lpdp_cp.combine import priced_joins
 from lpdp_cp.combine.climb import Climb
+from lpdp_cp.combine.rounds import LastRound, Rounds
+from lpdp_cp.model.board import FORWARD
+from lpdp_cp.model.strategy import Settings
+from lpdp_cp.runtime.budget import Budget
+from lpdp_cp.runtime.threads import Team
+from tests import brute
+from tests.brute import expect, longest, run, seeds, small_blocks
 
-BEST = 100
 
-
-def climb_of(bounds, times):
+def share_after(times, pairs_ahead=0, swelling=1):
     climb = Climb(0)
-    for bound, time in zip(bounds, times, strict=True):
-        climb.record(bound, time)
-    return climb
+    for time in times:
+        climb.record(100, time)
+    return climb.share_worth_a_restart(pairs_ahead, swelling)
 
 
-@pytest.mark.parametrize(
-    ("bounds", "times", "earlier_climbs", "is_stuck"),
-    [
-        ([200, 120, 102, 102], [1, 2, 4, 9], 0, True),
-        ([200, 120, 102, 102], [1, 2, 4, 9], 3, False),  # Patience has grown.
-        ([200, 120, 102, 102, 102], [1, 2, 4, 9, 20], 3, True),
-        ([200, 120, 102, 102], [2, 3, 4, 5], 0, False),  # The round was cheap.
-        ([200, 120, 104, 102], [1, 2, 4, 9], 0, False),  # It gained.
-        ([102, 102, 102, 102], [1, 2, 4, 9], 0, False),  # No round ever did.
-    ],
-)
-def test_a_costly_round_that_leaves_the_last_of_a_gap(bounds, times, earlier_climbs, is_stuck):
-    assert climb_of(bounds, times).is_stuck(BEST, 0, earlier_climbs) == is_stuck
+def test_the_dearer_the_next_round_the_less_need_be_settled():
+    assert share_after([5]) == 0
+    assert share_after([5, 5.1]) < 0 < share_after([5, 10]) < share_after([5, 500]) < 1
+    assert share_after([5, 10], swelling=0.5) < share_after([5, 10]) < share_after([5, 10], 10**9)
 
 
-@pytest.mark.parametrize(
-    ("last_bound", "pairs", "earlier_climbs", "is_stuck"),
-    [
-        (102, 10**9, 0, True),
-        (102, 10**7, 0, False),
-        (102, 10**9, 5, False),  # Patience has grown.
-        (140, 10**9, 0, False),  # The gap is wide in any hierarchy.
-    ],
-)
-def test_a_join_ahead_that_dwarfs_the_climb(last_bound, pairs, earlier_climbs, is_stuck):
-    climb = climb_of([200, 150, last_bound], [1, 2, 3])
-    assert climb.is_stuck(BEST, pairs, earlier_climbs) == is_stuck
+@pytest.mark.parametrize("directed", [False, True])
+@seeds(300)
+def test_restarts_equal_brute_force(directed, seed):
+    r, graph, question = brute.case(seed, directed=directed)
+    settings = small_blocks(r, "join", first_pairs=r.choice([1, 3, 10]), restless=True)
+    expect(graph, run(graph, settings, **question), longest(graph, **question), **question)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@seeds(50)
+def test_restarts_equal_the_unpruned_search_on_wide_graphs(directed, seed):
+    r, graph, question, optimum = brute.wide_case(seed, directed=directed)
+    settings = small_blocks(r, "join", first_pairs=r.choice([5, 50]), restless=True)
+    expect(graph, run(graph, settings, **question), optimum, **question)
+
+
+@pytest.mark.parametrize("question", [{}, {"cycle": True}, {"source": 0, "via": [40, 77]}])
+def test_a_chain_of_restarts_keeps_the_optimum(question, monkeypatch):
+    graph = brute.holey_grid(random.Random(5), 12, 12, "wide")
+    optimum, sizes = run(graph, Settings("dfs"), **question).length, []
+
+    def recorded(board, *arguments, **options):
+        sizes.append(len(board.problem.tails))
+        return Rounds(board, *arguments, **options)
+
+    monkeypatch.setattr(priced_joins, "Rounds", recorded)
+    settings = Settings("join", first_pairs=3, heuristics=False, restless=True)
+    expect(graph, run(graph, settings, **question), optimum, **question)
+    assert len(set(sizes)) > 2 and sizes == sorted(sizes, reverse=True)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@seeds(15)
+def test_fixings_are_just_what_the_rows_traced_one_by_one_agree_on(threads, seed):
+    r = random.Random(seed)
+    board = brute.board_of(brute.holey_grid(r, 6, 6, "wide"), source=0, target=35)
+    settings = Settings(first_pairs=r.choice([3, 30]), region_rows=1, threads=threads)
+    budget = Budget()
+    budget.team = Team(threads)
+    rounds = Rounds(board, settings, LastRound(None), budget, orients=False)
+    for _ in range(r.randint(1, 3)):
+        rounds.step()
+        if board.closed:
+            return
+    frontier, edges = rounds.frontier, len(board.problem.tails)
+    fixings = frontier.fixings()
+    ever, always = np.zeros(edges, np.bool_), np.zeros(edges, np.bool_)
+    for block, table in frontier.collect().items():
+        uses = np.zeros(edges, np.int64)
+        for used, origin in zip(table.rows.used, table.rows.origins, strict=True):
+            uses[frontier.rebuild({block: origin})] += 1
+            uses[table.ports[used >> FIRST_PORT + np.arange(len(table.ports)) & 1 > 0] >> 1] += 1
+        ever, always = ever | (uses > 0), always | (uses == len(table))
+    assert (fixings.usable[:, FORWARD] == ever).all()
+    assert not (fixings.forced & ~always).any()

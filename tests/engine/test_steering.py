@@ -82,11 +82,7 @@ def test_the_stats_and_the_progress_name_the_strategies():
     graph, seen = brute.holey_grid(random.Random(0), 22, 22, "wide"), []
     result = lpdp_cp.solve(graph, 0, 483, backend="join", on_progress=seen.append)
     strategies = json.loads(json.dumps(result.to_dict()))["stats"]["strategies"]
-    assert (
-        {"first-path", "joins"}
-        <= set(strategies)
-        <= {"first-path", "joins", "beams", "scouts", "windows"}
-    )
+    assert {"first-path", "joins"} <= set(strategies) <= {"first-path", "joins", "beams", "windows"}
     assert sum(one["length"] for one in strategies.values()) == result.length
     assert strategies["joins"]["bound"] > 0 == strategies["first-path"]["bound"]
     assert all(one["seconds"] > 0 for one in strategies.values())

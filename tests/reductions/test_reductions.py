@@ -6,8 +6,10 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp.engine.pieces import reduced_pieces
+from lpdp_cp.model.board import Board
 from lpdp_cp.model.problem import Problem
 from lpdp_cp.reductions.reachability import strong_components, usable_arcs
+from lpdp_cp.reductions.reduction import Reduction
 from tests import brute
 from tests.brute import ask, seeds
 
@@ -34,6 +36,15 @@ def test_series_and_parallel_chains_become_one_edge_that_expands_again():
 def test_a_via_vertex_survives_contraction():
     (piece,) = reduced_pieces(ask(nx.cycle_graph(8), 0, 2, via=[1]))
     assert piece.vertices[piece.reduction.vertices].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("via", "vertices"), [([], [0, 3]), ([1], [0, 1, 3])])
+def test_forced_edges_are_contracted_but_for_a_via_vertex(via, vertices):
+    problem = ask(nx.cycle_graph(6), 0, 3, via=via).problem
+    fixings = Board(problem).fixings._replace(forced=np.maximum(problem.tails, problem.heads) <= 3)
+    reduction = Reduction(problem, fixings)
+    assert reduction.vertices.tolist() == vertices
+    assert reduction.problem.forced.sum() == len(vertices) - 1
 
 
 def test_two_parallel_chains_are_a_cycle():

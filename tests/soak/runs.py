@@ -66,6 +66,7 @@ def random_settings(r, **overrides):
         "region_rows": r.choice([1, 2000, None]),
         "seed": r.randrange(1000),
         "delays": r.random() < 0.3,
+        "restless": r.random() < 0.4,
     }
     return Settings(backend, **choices | overrides)
 
