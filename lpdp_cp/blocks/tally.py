@@ -55,7 +55,9 @@ def tally(tables: Iterable[tuple[Backtrace, Ints]]) -> Tally:
 
 
 def _distinct(rows: Array) -> Ints:
-    return np.flatnonzero(np.bincount(rows))
+    is_there = np.zeros(rows.max(initial=0) + 1, np.bool_)
+    is_there[rows] = True
+    return np.flatnonzero(is_there)
 
 
 def _with_those_below(steps: Array, is_wanted: Flags) -> Flags:

@@ -29,7 +29,7 @@ class Beams(Strategy):
     """It proves nothing, but often finds the optimum, and a better path prunes more rows."""
 
     proves = False
-    threaded = True
+    threaded = modest = True  # Most of its joins are small, and wait for the GIL.
 
     def work(self, budget: Budget) -> None:
         """A beam runs while its prices are fresh, and then rests for what it has overspent."""

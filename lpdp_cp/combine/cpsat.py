@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..joins.rows import MOST_PORTS
-from ..model.strategy import Strategy
+from ..model.strategy import Strategy, Task
 from ..model.weights import MOST
 from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 from .circuit import Circuit
 from .rounds import HEAD_START, LastRound, Rounds, outlast_workers, suits_tables
+from .solver import workers_for
 
 # Unless told a width, the tables grow until prices leave no more rows than CP-SAT finds easy.
 _FEW_ROWS = 600
@@ -23,6 +24,10 @@ class CpSat(Strategy):
     backend = "cpsat"
     threaded = True
     floor = HEAD_START
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.least_cores = workers_for(self.settings.threads)
 
     def applies(self) -> bool:
         """Where there are no tables, lazy cuts do better unless this model was asked for."""

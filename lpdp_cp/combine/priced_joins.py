@@ -13,7 +13,7 @@ from ..runtime.budget import Budget, OutOfReach
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
 _WORTH_A_RESTART = 0.8  # The share of the open edges that the board's fixings leave.
-_WORTH_A_TALLY = 0.3  # Rows seldom leave a smaller share open.
+_WORTH_A_TALLY = 0.45  # Where only a smaller share would pay, rounds are too cheap to interrupt.
 
 
 class PricedJoins(Strategy):

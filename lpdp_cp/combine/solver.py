@@ -11,7 +11,7 @@ from ..model.weights import MOST
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Ints
 
-_PORTFOLIO = 8
+_PORTFOLIO = 8  # With fewer workers, CP-SAT leaves out the one that uses the whole program.
 BYTES_PER_VARIABLE = 3000
 
 
@@ -98,5 +98,9 @@ class Solver:
         parameters.cp_model_presolve = False
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
-        # With fewer workers, CP-SAT's portfolio leaves out the one that uses the whole program.
-        parameters.num_workers = self.budget.team.size if self.budget.team.size >= _PORTFOLIO else 1
+        parameters.num_workers = workers_for(self.budget.team.size)
+
+
+def workers_for(threads: int) -> int:
+    """How many threads of its own CP-SAT runs."""
+    return threads if threads >= _PORTFOLIO else 1

@@ -3,6 +3,8 @@
 This is stride scheduling. Each strategy has a clock that runs while it works, the more slowly the
 larger its share, and whichever is furthest behind goes next. Every strategy keeps a floor share,
 since a proof may show no progress until it ends. So a wrong guess costs a constant factor.
+
+With several cores, a strategy that can use them all gets those that none further behind has taken.
 """
 
 import math
@@ -45,6 +47,10 @@ class Runner:
             return "memory ran out"
         return str(self.turns.obstacle) if self.turns.obstacle else self.strategy.obstacle
 
+    def keeps_cores_from(self, other: "Runner") -> bool:
+        """Whether it can use every core, and has the better claim."""
+        return self.strategy.threaded and not self.strategy.modest and self.clock <= other.clock
+
     def charge(self, elapsed: float) -> None:
         """Move its clock on by a turn. It earns what its rate promises for `elapsed` more."""
         turn = max(self.turns.spent - self._charged, 1e-6)
@@ -53,8 +59,9 @@ class Runner:
         weight = 1 - math.exp(-turn / (_MEMORY * self._charged))
         self._rate += weight * (min(gained, _LEAP) / turn - self._rate)
         share = self.strategy.floor + min(self._rate * elapsed, _MOST_EARNED)
-        if self.strategy.threaded:  # While the others have their turns, a cluster stands idle.
-            share *= max(self.strategy.settings.crew.size(self.cores) / self.cores, 1)
+        if self.strategy.threaded:  # It had only some cores, or a cluster waits for its next turn.
+            settings = self.strategy.settings
+            share *= max(settings.crew.size(settings.threads) / self.cores, 1)
         self.clock += turn / share
 
 
@@ -131,18 +138,26 @@ class Scheduler:
 
     def _begin_turns(self, ready: list[Runner]) -> None:
         settings, elapsed = self.task.settings, self.budget.seconds - self._began
-        idle = settings.threads - sum(r.cores for r in self.runners if r.is_at_work)
+        at_work = [runner for runner in self.runners if runner.is_at_work]
+        spare = settings.threads - sum(runner.strategy.least_cores for runner in at_work)
         for runner in sorted(ready, key=lambda runner: runner.clock):
-            too_soon = self.budget.at_work and settings.delays and elapsed < runner.delay
-            if runner.cores > idle or too_soon:
+            too_soon = at_work and settings.delays and elapsed < runner.delay
+            is_outranked = any(other.keeps_cores_from(runner) for other in at_work)
+            if runner.strategy.least_cores > spare or too_soon or is_outranked:
                 break
             # One that has waited for the others has no claim to the time that they took.
-            self._now = runner.clock = max(runner.clock, self._now)
-            idle -= runner.cores
+            runner.clock = max(runner.clock, self._now)
+            at_work.append(runner)
+            self._now = min(other.clock for other in at_work)
+            spare -= runner.strategy.least_cores
             self.budget.at_work[runner.name] = runner.turns
             runner.is_at_work = True
             seconds = _SHORTEST_TURN + _TURN_SHARE * elapsed
             runner.turns.give(seconds if settings.delays else seconds / 20)
+        threaded = [runner for runner in at_work if runner.strategy.threaded]
+        for i, runner in enumerate(threaded):
+            runner.cores = runner.strategy.least_cores + (spare + i) // len(threaded)
+            runner.turns.team.allow(runner.cores)
 
     def _await_a_pause(self) -> None:
         try:

@@ -58,7 +58,7 @@ class Join:
 
         self.left, self.right = self._helpers.map(line_up, (0, 1))
         self.spans = np.empty((len(self.left.order), 2), np.int64)
-        self.pairs = self._count(self.room, 1)
+        self.pairs = self._count(self.room)
 
     def narrow(self, pairs: int) -> None:
         """Keep about that many of the cheapest pairs, and each row's cheapest.
@@ -67,12 +67,8 @@ class Join:
         alike that soon none agrees with its neighbours.
         """
         full, stride = self.spans.copy(), len(self.spans) // _SAMPLE + 1
-        low, high = 0, self.room
-        while high - low > 1 + low // 20:
-            middle = max(int((max(low, high >> 8) * high) ** 0.5), low + 1)
-            too_many = stride * self._count(middle, stride) > pairs
-            low, high = (low, middle) if too_many else (middle, high)
-        share = min(1.0, 2 * pairs / max(self._count(high, 1), 1))  # Ties can leave far too many.
+        room = lineup.room_for(self.left, self.right, self.room, pairs, stride, self.spans)
+        share = min(1.0, 2 * pairs / max(self._count(room), 1))  # Ties can leave far too many.
         self.pairs = lineup.thin_out(self.left, len(self.right.order), full, share, self.spans)
 
     def run(self) -> tuple[EdgeTable, Whole | None]:
@@ -111,8 +107,8 @@ class Join:
         self.team.map(copy, range(len(parts)))
         return EdgeTable(self.ports, rows, backtrace)
 
-    def _count(self, room: int, stride: int) -> int:
-        return lineup.find_partners(self.left, self.right, room, stride, self.spans)
+    def _count(self, room: int) -> int:
+        return lineup.find_partners(self.left, self.right, room, 1, self.spans)
 
     def _rewrite(self) -> None:
         """Put the rows that have partners in the parent's terms."""

@@ -199,6 +199,17 @@ def find_partners(left: Side, right: Side, room: int, stride: int, spans: Ints) 
 
 
 @kernel
+def room_for(left: Side, right: Side, most: int, pairs: int, stride: int, spans: Ints) -> int:
+    """About the least room that leaves so many pairs, by a sample. It scribbles on `spans`."""
+    low, high = 0, most
+    while high - low > 1 + low // 20:
+        middle = max(int((float(max(low, high >> 8)) * float(high)) ** 0.5), low + 1)
+        too_many = stride * find_partners(left, right, middle, stride, spans) > pairs
+        low, high = (low, middle) if too_many else (middle, high)
+    return high
+
+
+@kernel
 def thin_out(left: Side, right_rows: int, full: Ints, share: float, spans: Ints) -> int:
     """Cut `spans` to a share, but leave each row of either side its cheapest partner in `full`."""
     cheapest, owed, pairs = np.zeros(right_rows + 1, np.int64), 0.0, 0

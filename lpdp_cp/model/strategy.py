@@ -66,6 +66,8 @@ class Strategy:
     proves: ClassVar[bool] = True  # False for a heuristic, which only ever finds paths.
     floor: float = 1.0  # Its share of the time while it gains nothing.
     threaded: bool = False  # Whether it can keep `budget.team`, or the crew, busy.
+    modest: bool = False  # A threaded one that gains little from a core, and leaves it to others.
+    least_cores: int = 1
     delay: float = 0.0  # Seconds that the others get first: about its cost to start.
     takes: ClassVar[frozenset[str]] = frozenset()  # The kinds of `Rules` that it is for, if any.
 

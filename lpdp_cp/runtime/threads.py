@@ -9,6 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -33,10 +34,14 @@ class _Batch:
 
 
 class Team:
-    """The calling thread and up to `size - 1` others, which start when first needed."""
+    """The calling thread and up to `size - 1` others, which start when first needed.
+
+    It may be allowed fewer cores than that for a while. Its threads then take them in turn.
+    """
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size = self._cores = size
+        self._on_a_core = 1  # Threads.
         self._has_cores = 1 < size <= usable_cores()
         self._changed = threading.Condition()
         self._news = np.zeros(1, np.int64)  # Raised, and replaced, at every change.
@@ -55,18 +60,34 @@ class Team:
         with self._changed:
             self._batches.append(batch)
             while len(self._threads) < min(self.size, len(items)) - 1:
-                self._threads.append(
-                    threading.Thread(target=self._work, name="lpdp-cp", daemon=True)
-                )
+                work = partial(self._work, None, len(self._threads) + 1)
+                self._threads.append(threading.Thread(target=work, name="lpdp-cp", daemon=True))
                 self._threads[-1].start()
+            self._on_a_core -= 1
             self._announce()
-        self._work(batch)
+        self._work(batch, 0)
         with self._changed:
+            self._on_a_core += 1
             self._batches.remove(batch)
         if batch.errors:
             del batch.errors[1:]
             raise batch.errors.pop()  # Held by nothing, so that its traceback can let go of tables.
         return batch.results
+
+    def allow(self, cores: int) -> None:
+        """Use no more than so many from now on. Items that have begun heed that in `give_way`."""
+        if cores != self._cores:
+            with self._changed:
+                self._cores = cores
+                self._announce()
+
+    def give_way(self) -> None:
+        """Wait for a core, if this thread is one too many. It must hold no lock."""
+        if self._on_a_core > self._cores:
+            with self._changed:
+                self._on_a_core -= 1
+                self._changed.wait_for(lambda: self._on_a_core < self._cores)
+                self._on_a_core += 1
 
     def close(self) -> None:
         """End the threads."""
@@ -76,29 +97,31 @@ class Team:
         for thread in self._threads:
             thread.join()
 
-    def _work(self, own: _Batch | None = None) -> None:
+    def _work(self, own: _Batch | None, rank: int) -> None:
         while (own.todo or own.running) if own else not self._closed:
             news = self._news
-            if self._run_one(own):
+            if rank < self._cores and self._run_one(own):
                 continue
-            if (not own.running if own else self._closed) or self._hears_soon(news):
+            if (not own.running if own else self._closed) or self._hears_soon(news, rank):
                 continue
             with self._changed:
                 if not news[0]:
                     self._changed.wait()
 
-    def _hears_soon(self, news: Ints) -> bool:
+    def _hears_soon(self, news: Ints, rank: int) -> bool:
         """Interpreted, the watching would hold the GIL."""
-        may_watch = self._has_cores and THIS_PROCESS.compiles and not is_compiling()
+        has_a_core = self._has_cores and self._cores > max(rank, 1)
+        may_watch = has_a_core and THIS_PROCESS.compiles and not is_compiling()
         return may_watch and is_raised_soon(_SPINS, news)
 
     def _run_one(self, own: _Batch | None) -> bool:
         with self._changed:
             batches = self._batches[self._batches.index(own) if own else 0 :]
             batch = next((batch for batch in batches if batch.todo), None)
-            if batch is None:
+            if batch is None or self._on_a_core >= self._cores:
                 return False
             batch.running += 1
+            self._on_a_core += 1
             i, item = batch.todo.popleft()
         try:
             batch.results[i] = batch.function(item)
@@ -108,7 +131,8 @@ class Team:
             if batch.errors:
                 batch.todo.clear()
             batch.running -= 1
-            if not (batch.todo or batch.running):
+            self._on_a_core -= 1
+            if self._cores < self.size or not (batch.todo or batch.running):
                 self._announce()
         return True
 

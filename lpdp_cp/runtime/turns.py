@@ -58,6 +58,7 @@ class Turns(Budget):
         """Wait here for the next turn if this one is over."""
         if time.perf_counter() >= self._turn_ends:
             self._pause()
+        self.team.give_way()
         self.check_within_turn()
 
     def check_within_turn(self) -> None:

@@ -112,6 +112,24 @@ def test_with_two_threads_two_strategies_work_side_by_side():
     assert schedule({"a": Meeting, "b": Meeting}, threads=2).task.board.closed
 
 
+def test_a_threaded_strategy_works_beside_one_that_goes_first_and_then_on_every_core():
+    side_by_side, in_the_team = (threading.Barrier(2, timeout=60) for _ in range(2))
+
+    class Single(Strategy):
+        def work(self, budget):
+            side_by_side.wait()
+
+    class Threaded(Strategy):
+        threaded = True
+
+        def work(self, budget):
+            side_by_side.wait()
+            budget.team.map(lambda _: in_the_team.wait(), range(2))
+            self.board.close()
+
+    assert schedule({"single": Single, "threaded": Threaded}, threads=2).task.board.closed
+
+
 def test_an_easy_instance_imports_no_other_solver():
     program = """
 import sys, networkx as nx

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import pytest
 
@@ -30,4 +31,28 @@ def test_an_error_is_raised_and_the_team_works_on():
     with pytest.raises(ZeroDivisionError):
         team.map(lambda x: 1 / x, [3, 2, 1, 0, 4])
     assert team.map(abs, [-1, -2]) == [1, 2]
+    team.close()
+
+
+def test_a_team_keeps_to_the_cores_that_it_is_allowed():
+    team, meeting, inside, most = (
+        Team(4),
+        threading.Barrier(4, action=lambda: team.allow(2)),
+        [],
+        [],
+    )
+
+    def work(item):
+        if item < 4:  # These have all begun before the cores are taken away.
+            meeting.wait(60)
+        for _ in range(20):
+            team.give_way()
+            inside.append(item)
+            time.sleep(0.001)
+            most.append(len(inside))
+            inside.remove(item)
+        return sum(team.map(abs, range(item)))
+
+    assert team.map(work, range(12)) == [n * (n - 1) // 2 for n in range(12)]
+    assert max(most) == 2
     team.close()
