@@ -44,6 +44,7 @@ class Workers(Crew):
     """Workers may come and go. Those that come are used from the next `places` on."""
 
     least_rows = 20_000  # Fewer than for threads, which also wait for the GIL.
+    can_be_shared = False  # Each region of the one would hold up all those of the other.
 
     def __init__(self, client: Any, memory_limit: int | None) -> None:
         self._client, self._memory_limit = client, memory_limit

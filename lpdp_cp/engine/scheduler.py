@@ -48,8 +48,11 @@ class Runner:
         return str(self.turns.obstacle) if self.turns.obstacle else self.strategy.obstacle
 
     def keeps_cores_from(self, other: "Runner") -> bool:
-        """Whether it can use every core, and has the better claim."""
-        return self.strategy.threaded and not self.strategy.modest and self.clock <= other.clock
+        """Whether it has the workers, or can use every core and has the better claim."""
+        strategy = self.strategy
+        if other.strategy.threaded and not strategy.settings.crew.can_be_shared:
+            return strategy.threaded
+        return strategy.threaded and not strategy.modest and self.clock <= other.clock
 
     def charge(self, elapsed: float) -> None:
         """Move its clock on by a turn. It earns what its rate promises for `elapsed` more."""

@@ -43,6 +43,7 @@ class Crew:
     """The threads of the budget in hand."""
 
     least_rows = 40_000  # A region with fewer costs more in messages than it saves.
+    can_be_shared = True  # By two strategies at once.
 
     def places(self, budget: Budget) -> list[Place]:
         """One for each member, holding nothing."""
