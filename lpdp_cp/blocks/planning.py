@@ -61,11 +61,11 @@ def plan(
     return best
 
 
-def plan_quickly(problem: Problem, seed: int, budget: Budget, crew: Crew = THREADS) -> Hierarchy:
+def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
     """For a hierarchy that is one of many."""
-    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, crew, budget)
+    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, THREADS, budget)
     found = Hierarchy.of(problem.around, tree)
-    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, crew)
+    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)
 
 
 def idle_width(problem: Problem) -> int:

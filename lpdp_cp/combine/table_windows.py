@@ -24,4 +24,7 @@ class TableWindows(Windows):
             raise too_wide(hierarchy.widest)
         frontier = Frontier(board, hierarchy, Settings(), budget)
         pairs = max(len(board.problem.tails) // 2, _FEWEST_PAIRS)
-        frontier.dive_from_the_leaves(pairs, pairs)
+        frontier.grow(pairs)
+        if not frontier.exhausted:
+            frontier.price()
+            frontier.dive(pairs)

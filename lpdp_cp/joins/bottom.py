@@ -185,7 +185,7 @@ def _search_leaves(
         while not advance(level, none, stack, state, out, whole, flag) and not is_raised(flag):
             out = rehashed(out, 2 * len(out))
         ports, firsts, slots, forced = cut_edges(graph, start, start + size, boundary)
-        words = (len(ports) + 9) // 8
+        words = row_words(len(ports))
         mates, used, lengths, origins = spread(out, firsts, slots, forced, words, plan.has_senses)
         if plan.has_senses:
             kept = undominated(mates, used, lengths, sorted_order(used))
@@ -230,7 +230,7 @@ def _join_cheaply(
             lefts = Rows(batch.mates[i:j], batch.used[i:j], batch.lengths[i:j], zeros, zeros)
             rights = Rows(batch.mates[k:m], batch.used[k:m], batch.lengths[k:m], zeros, zeros)
             cases = end_cases(lefts.used, rights.used, plan.most_ends[block])
-            shape = len(shared), (len(ports) + 9) // 8, plan.has_senses
+            shape = len(shared), row_words(len(ports)), plan.has_senses
             left = line_up(lefts, zeros[: j - i], room, left_to, shape, cases, True)
             right = line_up(rights, zeros[: m - k], room, right_to, shape, cases, False)
             spans = np.empty((len(left.order), 2), np.int64)

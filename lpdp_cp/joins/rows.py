@@ -71,6 +71,7 @@ def too_wide(cut_edges: int) -> OutOfReach:
     return OutOfReach(f"a block with {cut_edges} cut edges is too wide for a table")
 
 
+@subkernel
 def row_words(ports: int) -> int:
     """The words in a row of `mates`."""
     return (FIRST_PORT + ports + 7) // 8

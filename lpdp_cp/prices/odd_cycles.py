@@ -25,11 +25,8 @@ def odd_cycles(
     """
     size, cycles = len(graph.starts) - 1, 0
     starts, edges = np.zeros(size + 1, np.int64), np.empty(8 * size + _MOST_STEPS, np.int64)
-    seen, least, is_done = (
-        np.zeros(2 * size, np.int64),
-        np.empty(2 * size),
-        np.zeros(size, np.bool_),
-    )
+    seen, least = np.zeros(2 * size, np.int64), np.empty(2 * size)  # By side.
+    is_done = np.zeros(size, np.bool_)
     steps, keys = np.empty((_MOST_STEPS, 3), np.int64), np.empty(_MOST_STEPS)
     heap = np.empty(_MOST_STEPS, np.int64)
     for first in range(size):
@@ -46,9 +43,8 @@ def odd_cycles(
                 edge = graph.edges[slot]
                 far = 2 * graph.neighbours[slot] + (near + int(is_odd[edge])) % 2
                 distance = keys[step] + lengths[edge] + _STEP
-                if distance < (least[far] if seen[far] == first + 1 else limit) and made < len(
-                    keys
-                ):
+                to_beat = least[far] if seen[far] == first + 1 else limit
+                if distance < to_beat and made < _MOST_STEPS:
                     seen[far], least[far], keys[made] = first + 1, distance, distance
                     steps[made, _SIDE], steps[made, _BEFORE], steps[made, _EDGE] = far, step, edge
                     push(heap, waiting, keys, made)

@@ -59,9 +59,9 @@ class Reduction:
         return self._pinned[self.vertices]
 
     def expand(self, solution: Ints) -> Ints:
-        """A solution in the old edges."""
+        """A solution in the old edges. It may miss forced edges."""
         if self._ways is not None:
-            vertices, edges = in_order(self.problem, solution)
+            vertices, edges = in_order(replace(self.problem, required=self.pinned), solution)
             is_forward = self.problem.tails[edges] == vertices[:-1]
             solution = self._ways[edges, np.where(is_forward, FORWARD, BACKWARD)]
         return self._undo_steps(solution)

@@ -176,13 +176,6 @@ class Frontier:
                 self.price(_BEAM_COOLING)
         return draft
 
-    def dive_from_the_leaves(self, first_pairs: int, pairs: int) -> None:
-        """Make the tables with joins of `first_pairs`, price them once, and `dive`."""
-        self.grow(first_pairs)
-        if not self.exhausted:
-            self.price()
-            self.dive(pairs)
-
     def collect(self) -> dict[int, EdgeTable]:
         """Take every table out of its region. After that the frontier can only `rebuild`."""
         parcels = self._recall(np.ones(len(self.blocks), np.bool_))

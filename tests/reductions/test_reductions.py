@@ -47,6 +47,14 @@ def test_forced_edges_are_contracted_but_for_a_via_vertex(via, vertices):
     assert reduction.problem.forced.sum() == len(vertices) - 1
 
 
+def test_a_cycle_that_misses_a_forced_arc_can_still_be_expanded():
+    problem = ask(nx.complete_graph(5, nx.DiGraph), cycle=True).problem
+    forced = (problem.tails == 3) & (problem.heads == 4)
+    reduction = Reduction(problem, Board(problem).fixings._replace(forced=forced))
+    triangle = np.flatnonzero(np.maximum(reduction.problem.tails, reduction.problem.heads) < 3)
+    assert sorted(problem.tails[reduction.expand(triangle)]) == [0, 1, 2]
+
+
 def test_two_parallel_chains_are_a_cycle():
     graph = nx.cycle_graph(9)
     result = brute.run(graph, brute.Settings("dfs"), cycle=True)
