@@ -62,7 +62,7 @@ def plan(
 
 
 def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
-    """For a hierarchy that is one of many."""
+    """For a small graph that is one of many."""
     (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, THREADS, budget)
     found = Hierarchy.of(problem.around, tree)
     return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)

@@ -33,7 +33,7 @@ _LEAST_GAIN = 0.05  # In typical weights.
 # Where the rows grow by less than this in a round, pruning bites and a proof is near.
 _USUAL_SWELLING, _MOST_BOOST = 2.1, 4.0
 _OUTCLASSED = 10  # Times the board's gap.
-_LAST_RESORT = 0.9
+_LAST_RESORT = 0.9  # A share of the open edges.
 _TANGLED = 1.8
 _DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
 

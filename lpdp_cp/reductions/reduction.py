@@ -37,7 +37,7 @@ class Reduction:
         self._has_forced = bool(known.forced.any())
         # A forced edge can stand for a vertex that only the fixings require.
         self._pinned = problem.required | (known.required & ~_ends_of(problem, known.forced))
-        self._narrow(fixings)
+        self._narrow(known)
         while len(self.problem.tails):
             before = len(self.problem.tails)
             self._shrink()
@@ -77,9 +77,9 @@ class Reduction:
             edges = step(edges)
         return edges
 
-    def _narrow(self, fixings: Fixings | None) -> None:
+    def _narrow(self, known: Fixings | Problem) -> None:
         """Leave edges only or arcs only. Until the end, edges are forced by their `pairs`."""
-        problem, known = self.problem, fixings or self.problem
+        problem = self.problem
         self.problem = replace(problem, required=known.required, ends=known.ends)
         if problem.directed:
             self.problem, old = self.problem.as_arcs()
@@ -87,10 +87,10 @@ class Reduction:
         if self._has_forced:
             forced = np.isin(self.problem.pairs, problem.pairs[known.forced])
             self.problem = _with_forced_ends(replace(self.problem, forced=forced))
-        if fixings:
-            usable = fixings.usable[:, FORWARD]
+        if isinstance(known, Fixings):
+            usable = known.usable[:, FORWARD]
             if problem.directed:
-                usable = np.concatenate([usable, fixings.usable[~problem.one_way, BACKWARD]])
+                usable = np.concatenate([usable, known.usable[~problem.one_way, BACKWARD]])
             self._keep(np.flatnonzero(usable))
 
     def _shrink(self) -> None:

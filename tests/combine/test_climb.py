@@ -1,6 +1,7 @@
 """Starting again on the edges that the tables' rows leave open."""
 
 import random
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -69,8 +70,13 @@ def test_fixings_are_just_what_the_rows_traced_one_by_one_agree_on(threads, seed
     settings = Settings(first_pairs=r.choice([3, 30]), region_rows=1, threads=threads)
     budget = Budget()
     budget.team = Team(threads)
+    with closing(budget.team):
+        check_fixings(board, settings, budget, r.randint(1, 3))
+
+
+def check_fixings(board, settings, budget, steps):
     rounds = Rounds(board, settings, LastRound(None), budget, orients=False)
-    for _ in range(r.randint(1, 3)):
+    for _ in range(steps):
         rounds.step()
         if board.closed:
             return
