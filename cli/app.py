@@ -10,8 +10,8 @@ from lpdp_cp import __version__
 from lpdp_cp.errors import InputError
 
 from . import compare, compile, generate, info, kalp, signals, solve, verify
+from .command import Commands, GroupedCommand, with_groups
 from .console import Exit, note, show
-from .options import GroupedCommand, with_groups
 
 # Typer exports no name for this class, which some versions take from click and others bundle.
 _UsageError: Any = typer.BadParameter.__base__
@@ -45,6 +45,7 @@ def _overview(
 def _application(command: str | None = None) -> typer.Typer:
     """With just that command, if it is one: Typer takes a while over every option."""
     application = typer.Typer(
+        cls=Commands,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -58,7 +59,7 @@ def _application(command: str | None = None) -> typer.Typer:
     if not named:
         abbreviations = {"token_normalize_func": kalp.spelled_out}
         application.command(cls=GroupedCommand, context_settings=abbreviations)(kalp.kalp)
-        generators = typer.Typer(help=generate.__doc__, rich_markup_mode=None)
+        generators = typer.Typer(cls=Commands, help=generate.__doc__, rich_markup_mode=None)
         for generator in (generate.maze, generate.subgraph):
             generators.command(cls=GroupedCommand)(with_groups(generator))
         application.add_typer(generators, name="generate")

@@ -1,12 +1,9 @@
 """The options that several commands share, in groups."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from lpdp_cp.formats import FORMATS
 
@@ -152,41 +149,3 @@ class Search:
     scheduler: Annotated[
         str | None, option(CLUSTER, "--scheduler ADDRESS", "Use your own cluster.")
     ] = None
-
-
-class GroupedCommand(TyperCommand):
-    """Lists options under their headings as plain text, which spares `--help` importing rich."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.params:
-            default = f"{parameter.param_type_name.capitalize()}s"
-            heading = getattr(parameter, "rich_help_panel", None) or default
-            if record := parameter.get_help_record(ctx):
-                sections.setdefault(heading, []).append(record)
-        for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records)
-
-
-def with_groups(command: Callable[..., int]) -> Callable[..., int]:
-    """Show Typer the fields of each dataclass parameter as options, and gather them again."""
-    groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(command).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
-        else:
-            flat.append(parameter)
-
-    def gathered(**values: Any) -> int:
-        for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
-        return command(**values)
-
-    gathered.__name__, gathered.__doc__ = command.__name__, command.__doc__
-    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
-    gathered.__dict__["__signature__"] = signature
-    return gathered

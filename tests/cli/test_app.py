@@ -18,7 +18,7 @@ COMMANDS = [
 ]
 REPORT_IMPORTS = """
 import atexit, sys
-heavy = {"dask", "matplotlib", "networkx", "numba", "ortools", "rich"}
+heavy = {"dask", "matplotlib", "networkx", "numba", "ortools", "pydantic", "rich"}
 atexit.register(lambda: print(*sorted(heavy & set(sys.modules)), file=sys.stderr))
 """
 
@@ -54,6 +54,7 @@ def test_no_arguments_show_the_help(cli):
         ("solve kite.gr --time-limit soon", "--time-limit"),
         ("solve kite.gr --time-limit -1", "time"),
         ("solve kite.gr --memory-limit lots", "lots"),
+        ("solve kite.gr --threads 1.5", "--threads"),
         ("solve kite.gr --threads 0", "threads"),
         ("solve kite.gr --backend magic", "cpsat"),
         ("solve kite.gr --partition best", "eco"),
@@ -71,6 +72,22 @@ def test_bad_input_gets_one_message_that_names_the_cause(cli, line, cause):
     assert cause in cli(line).error
 
 
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("", (None, 0)),
+        ("--time-limit 7 --seed 12", (7.0, 12)),
+        ("--time-limit 7.25 --seed 012", (7.25, 12)),
+        ("--time-limit 1e2 --seed +3", (100.0, 3)),
+    ],
+)
+def test_numbers_arrive_as_numbers_however_they_are_spelled(cli, monkeypatch, options, expected):
+    seen, solve = {}, api.solve
+    monkeypatch.setattr(api, "solve", lambda **given: seen.update(given) or solve(**given))
+    assert cli(f"solve kite.gr {options}").code == 0
+    assert repr((seen["time_limit"], seen["seed"])) == repr(expected)
+
+
 def test_a_bug_is_not_mistaken_for_there_being_no_path(cli, monkeypatch):
     monkeypatch.setattr(api, "solve", lambda **_: 1 / 0)
     code, out, err = cli("solve kite.gr")
@@ -83,7 +100,8 @@ def test_help_imports_nothing_heavy(process):
 
 
 def test_a_small_solve_from_a_pipe_imports_nothing_heavy(process):
-    code, out, err = process("solve - --json", REPORT_IMPORTS, input="S..\n...\n..T\n")
+    line = "solve - --json --time-limit 99.5 --threads 1 --format maze"
+    code, out, err = process(line, REPORT_IMPORTS, input="S..\n...\n..T\n")
     assert (code, err) == (0, "\n")
     assert '"length": 8,' in out
 
