@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..kernels.dispatch import is_compiling
+from ..kernels.dispatch import is_compiling, without_waiting
 from ..model.answers import Answer, named_steps
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION
@@ -93,8 +93,9 @@ class Solve:
     def result(self) -> Result:
         """The best solution so far, verified, and what is proved about it."""
         question, (best, bound, solution) = self.question, self._standing()
-        edges = solution()
-        answer = None if edges is None else question.answer(edges)
+        with without_waiting():  # The compilers may be busy for long after a time limit.
+            edges = solution()
+            answer = None if edges is None else question.answer(edges)
         if answer and self._initial is not None and question.scaled.rounded:
             # Rounding may have misled.
             answer = max(answer, question.answer(self._initial), key=lambda one: one.length)

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from types import FunctionType
@@ -25,13 +26,26 @@ class Order:
     message: bytes
     cost: float  # Seconds to compile, by a guess.
     interpreted: float = 0.0  # Seconds.
+    foreseen: float = 0.0  # Seconds of interpreting that a rehearsal says are to come.
+    slowest: float = 0.0  # Seconds for an item of the first array, if the kernel polls a flag.
+    last_call: float = field(default_factory=time.monotonic)
     is_awaited: bool = False
     done: threading.Event = field(default_factory=threading.Event)
 
     @property
     def urgency(self) -> tuple[bool, bool, float]:
-        """A slow order cannot be broken off, so it would hold up the quick ones that follow it."""
-        return self.is_awaited, self.cost < _QUICK, self.interpreted / self.cost
+        """A slow order cannot be broken off, so it would hold up the quick ones that follow it.
+
+        Past calls count for less as they recede, since many kernels serve only one early stage.
+        """
+        gain = self.interpreted / (1 + time.monotonic() - self.last_call) + self.foreseen
+        return self.is_awaited, self.cost < _QUICK, gain / self.cost
+
+    def note_call(self, seconds: float, foresight: float) -> None:
+        """Count a call that was interpreted."""
+        self.interpreted += seconds
+        self.foreseen += seconds * foresight
+        self.last_call = time.monotonic()
 
 
 class NotCompiled(Exception):

@@ -7,7 +7,8 @@ or orders it and goes on interpreting, unless that might take longer than waitin
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import update_wrapper
 from typing import Any
 
@@ -19,6 +20,7 @@ from .source import Source
 
 _WORTH_LOADING = 0.4  # Seconds of interpreting.
 # Seconds to interpret each item of a first array, in a plain kernel and in one that polls a flag.
+# Those differ widely, so one that is on order goes by its own slowest call, once it has had one.
 _PER_ITEM, _PER_ITEM_IF_POLLING = 1.2e-5, 7e-4
 _TICK = 0.02
 
@@ -32,6 +34,7 @@ class _Process:
 class _Thread(threading.local):
     # How to leave the time to other work until a condition holds.
     step_aside: Callable[[Callable[[], bool]], None] | None = None
+    foresight: float | None = None  # Set while it works `without_waiting`.
 
 
 THIS_PROCESS, THIS_THREAD = _Process(), _Thread()
@@ -64,10 +67,11 @@ class Kernel(Source):
 
     def _choose(self, *arguments: Any) -> Any:
         order, flag = self._order, None if self._flag_at is None else arguments[self._flag_at]
-        expected = _size(arguments) * (_PER_ITEM if flag is None else _PER_ITEM_IF_POLLING)
-        if THIS_PROCESS.interpreted + expected > _WORTH_LOADING and not THIS_PROCESS.compiles:
+        size = _size(arguments)
+        guess = size * (_PER_ITEM if flag is None else _PER_ITEM_IF_POLLING)
+        if THIS_PROCESS.interpreted + guess > _WORTH_LOADING and not THIS_PROCESS.compiles:
             compile_from_now_on()
-        if order and THIS_PROCESS.waits and order.interpreted + expected > order.cost:
+        if order and _is_worth_waiting(order, size * order.slowest or guess):
             _wait(order, flag)
         if THIS_PROCESS.compiles and (order is None or order.done.is_set()):
             from .native import compiled
@@ -79,8 +83,20 @@ class Kernel(Source):
         seconds = time.thread_time() - began
         THIS_PROCESS.interpreted += seconds
         if order:
-            order.interpreted += seconds
+            order.note_call(seconds, THIS_THREAD.foresight or 0)
+        if order and size and flag is not None and not flag[0]:
+            order.slowest = max(order.slowest, seconds / size)
         return result
+
+
+@contextmanager
+def without_waiting(foresight: float = 0.0) -> Iterator[None]:
+    """Interpret whatever is on order. Each call foretells `foresight` times as much work."""
+    THIS_THREAD.foresight = foresight
+    try:
+        yield
+    finally:
+        THIS_THREAD.foresight = None
 
 
 def was_interpreted(kernel: Any) -> bool:
@@ -96,6 +112,12 @@ def is_compiling() -> bool:
 def is_interpreting() -> bool:
     """Whether kernels are likely to be interpreted for now."""
     return not THIS_PROCESS.compiles or is_compiling()
+
+
+def _is_worth_waiting(order: Order, seconds: float) -> bool:
+    """Whether a call of that length would bring the interpreting to more than the compiling."""
+    may_wait = THIS_PROCESS.waits and THIS_THREAD.foresight is None
+    return may_wait and order.interpreted + seconds > order.cost
 
 
 def _wait(order: Order, flag: np.ndarray | None) -> None:
