@@ -18,6 +18,7 @@ from ..runtime.compiled import (
     kernel,
     leading_zeros,
     lowest_bit,
+    multiply_add,
     scramble,
     subkernel,
 )
@@ -143,7 +144,7 @@ def _closings(mates: Bytes, row: int, slots: int) -> int:
         at, steps = outside >> 4 * (inside & 15) & 15, 2
         while at:
             at, steps = outside >> 4 * (inside >> 4 * at & 15) & 15, steps + 2
-        vector |= (steps == size) << choice
+        vector = multiply_add(vector, 2, 1 if steps == size else 0)  # It may reach the sign bit.
     return vector
 
 

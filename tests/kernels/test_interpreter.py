@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from lpdp_cp.blocks import ranking
 from lpdp_cp.engine.samples import solve_samples
 from lpdp_cp.kernels import interpreter
 from lpdp_cp.kernels.compilers import COMPILERS
@@ -108,6 +109,18 @@ def test_kernels_agree_on_wide_tables_and_on_weights_that_fill_a_word(
     settings = brute.Settings(backend=backend, first_pairs=100, leaf_size=6, delays=False)
     assert brute.run(graph, settings, cycle=r.random() < 0.5).status == "optimal"
     assert len(calls) > 15
+
+
+@pytest.mark.parametrize("slots", [4, 12, 14])
+def test_ranks_agree_up_to_vectors_that_fill_a_word(slots):
+    r, mates = np.random.default_rng(slots), np.zeros((90, 16), np.uint8)
+    for row in mates:
+        a, b = (2 + r.permutation(slots)).reshape(2, -1)
+        row[a], row[b] = b, a
+    used, order = (mates > 0) @ (1 << np.arange(16)), np.arange(90)
+    unknown = np.zeros_like(ranking.VECTORS)  # Or only the compiled kernel would work them out.
+    arguments = mates, used, r.integers(9, size=90), order, ranking.PAIRED, unknown
+    assert_agreement(ranking.heaviest_bases.function, arguments)
 
 
 @kernel
