@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 
 from . import signals
@@ -12,6 +13,8 @@ def main() -> int:
     signals.install()
     # Imports and readers make many objects and no garbage; looking for some only costs time.
     gc.set_threshold(100_000, 20, 20)
+    # NumPy starts a thread for each core as it is imported, and nothing here has work for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

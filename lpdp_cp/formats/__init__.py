@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
@@ -16,26 +17,14 @@ from ..model.network import Network
 from .account import Account
 from .arcs import lists_both_ways
 from .detect import ZIPPED, guess_format, unzipped_name
-from .dimacs import read_coordinates, read_dimacs
+from .dimacs import read_coordinates
 from .document import Document, File, open_document, quote
-from .edgelist import read_edge_list
-from .gexf import read_gexf
-from .gml import read_gml
-from .graphml import read_graphml
-from .market import read_market
-from .matrices import read_matrix
-from .mazes import read_map, read_maze
 from .measures import account_for_question
-from .metis import read_metis
 from .names import find_vertex
-from .nodelink import read_node_link
 from .options import Options
 from .output import check_writable, write_atomic
-from .pajek import read_pajek
 from .paths import format_path, read_path
 from .spelling import settle_names
-from .tntp import read_tntp
-from .tsplib import read_hcp
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -51,23 +40,24 @@ __all__ = [
     "write_atomic",
 ]
 
-_READERS: dict[str, Callable[[Document, Options], Network]] = {
-    "dimacs": read_dimacs,
-    "metis": read_metis,
-    "edgelist": read_edge_list,
-    "csv": partial(read_edge_list, separators=";,"),
-    "tsv": partial(read_edge_list, separators="\t"),
-    "graphml": read_graphml,
-    "gml": read_gml,
-    "maze": read_maze,
-    "movingai": read_map,
-    "matrix": read_matrix,
-    "mtx": read_market,
-    "hcp": read_hcp,
-    "tntp": read_tntp,
-    "pajek": read_pajek,
-    "gexf": read_gexf,
-    "json": read_node_link,
+# Each format's module and function. A module is imported when a file needs it.
+_READERS = {
+    "dimacs": ("dimacs", "read_dimacs"),
+    "metis": ("metis", "read_metis"),
+    "edgelist": ("edgelist", "read_edge_list"),
+    "csv": ("edgelist", "read_csv"),
+    "tsv": ("edgelist", "read_tsv"),
+    "graphml": ("graphml", "read_graphml"),
+    "gml": ("gml", "read_gml"),
+    "maze": ("mazes", "read_maze"),
+    "movingai": ("mazes", "read_map"),
+    "matrix": ("matrices", "read_matrix"),
+    "mtx": ("market", "read_market"),
+    "hcp": ("tsplib", "read_hcp"),
+    "tntp": ("tntp", "read_tntp"),
+    "pajek": ("pajek", "read_pajek"),
+    "gexf": ("gexf", "read_gexf"),
+    "json": ("nodelink", "read_node_link"),
 }
 FORMATS = tuple(_READERS)
 _EDGE_LISTS = ("edgelist", "csv", "tsv")
@@ -211,7 +201,7 @@ def _parse(document: Document, options: Options) -> tuple[Document, Network]:
             raise document.error(None, f"--wall is for text mazes, and this is read as {format}")
         attempt = replace(document, account=Account(format))
         try:
-            return attempt, _READERS[format](attempt, options)
+            return attempt, _reader(format)(attempt, options)
         except InputError as error:
             if guess.likeliest is None:
                 raise
@@ -219,6 +209,11 @@ def _parse(document: Document, options: Options) -> tuple[Document, Network]:
             errors[format] = type(error)(f"{error} ({hint})")
     assert guess.likeliest is not None
     raise errors[guess.likeliest]
+
+
+def _reader(format: str) -> Callable[[Document, Options], Network]:
+    module, function = _READERS[format]
+    return getattr(import_module(f".{module}", __name__), function)
 
 
 def _coordinates_file(name: str) -> str | None:

@@ -33,6 +33,16 @@ from .sheet import Sheet, lay_out
 from .spelling import without_float_marks
 
 
+def read_csv(document: Document, options: Options) -> Network:
+    """An edge list with commas or semicolons."""
+    return read_edge_list(document, options, separators=";,")
+
+
+def read_tsv(document: Document, options: Options) -> Network:
+    """An edge list with tabs."""
+    return read_edge_list(document, options, separators="\t")
+
+
 def read_edge_list(document: Document, options: Options, separators: str = SEPARATORS) -> Network:
     document.check_decoded()
     if has_dictionaries(document):

@@ -1,7 +1,8 @@
 """Running a kernel as Python, with the arithmetic that it has when compiled.
 
 Compiled code widens a narrow integer to 64 bits as it reads it, and NumPy does not. So here
-narrow arrays are wrapped. A kernel that means a word to overflow calls `multiply_add`.
+narrow arrays are wrapped. Python's own integers never wrap, so a kernel that means a word to
+overflow, or to reach its sign bit, calls `multiply_add`.
 """
 
 from collections.abc import Callable

@@ -252,7 +252,7 @@ class Frontier:
         self.blocks, self._sizes, self._owners = tables[order].T.copy()
 
     def _at_work(self) -> list[int]:
-        return np.unique(self._owners).tolist()
+        return np.flatnonzero(np.bincount(self._owners)).tolist()
 
     def _ask_all(self, method: Callable[..., Any], *arguments: Any) -> dict[int, Any]:
         return self._ask(method, dict.fromkeys(self._at_work(), arguments))

@@ -1,10 +1,12 @@
 """The examples in docs/formats.md hold what the page says."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from lpdp_cp import InputError
 from lpdp_cp.formats import FORMATS, document, read_path
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
@@ -34,6 +36,17 @@ EDGES = {
 def test_an_example_is_read_by_extension_and_by_content(loaded, edges, name):
     assert edges(EXAMPLES[name], name) == edges(EXAMPLES[name]) == EDGES[name]
     assert loaded(EXAMPLES[name]).directed == (name in ("streets.graphml", "town_net.tntp"))
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_each_format_can_be_asked_for_by_name(loaded, format):
+    texts = [*(EXAMPLES[name] for name in EDGES), "a\tb\t1\n"]
+
+    def is_read(text):
+        with suppress(InputError):
+            return len(loaded(text, format=format).tails) > 0
+
+    assert any(map(is_read, texts))
 
 
 def test_the_coordinates_place_the_roads(save, loaded):
