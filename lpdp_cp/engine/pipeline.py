@@ -96,9 +96,9 @@ class Solve:
         with without_waiting():  # The compilers may be busy for long after a time limit.
             edges = solution()
             answer = None if edges is None else question.answer(edges)
-        if answer and self._initial is not None and question.scaled.rounded:
-            # Rounding may have misled.
-            answer = max(answer, question.answer(self._initial), key=lambda one: one.length)
+            if answer and self._initial is not None and question.scaled.rounded:
+                # Rounding may have misled.
+                answer = max(answer, question.answer(self._initial), key=lambda one: one.length)
         path, length = (answer.path, answer.length) if answer else (None, None)
         upper_bound = None if bound == NO_SOLUTION else question.length(bound, length)
         account, scheduler = self._account

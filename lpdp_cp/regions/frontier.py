@@ -252,6 +252,7 @@ class Frontier:
         self.blocks, self._sizes, self._owners = tables[order].T.copy()
 
     def _at_work(self) -> list[int]:
+        # Not `np.unique`, whose first call imports `numpy.ma` and so slows a small solve.
         return np.flatnonzero(np.bincount(self._owners)).tolist()
 
     def _ask_all(self, method: Callable[..., Any], *arguments: Any) -> dict[int, Any]:

@@ -100,7 +100,7 @@ def test_help_imports_nothing_heavy(process):
 
 
 def test_a_small_solve_from_a_pipe_imports_nothing_heavy(process):
-    line = "solve - --json --time-limit 99.5 --threads 1 --format maze"
+    line = "solve - --json --time-limit 99.5 --threads 1"
     code, out, err = process(line, REPORT_IMPORTS, input="S..\n...\n..T\n")
     assert (code, err) == (0, "\n")
     assert '"length": 8,' in out
