@@ -7,9 +7,10 @@ from lpdp_cp.cli.app import run
 
 
 @pytest.fixture(autouse=True)
-def _among_the_stored_files(tmp_path, monkeypatch):
-    """Work in a copy of the files that format version 1 wrote. Never regenerate those."""
-    shutil.copytree(Path(__file__).parent / "version-1", tmp_path, dirs_exist_ok=True)
+def _among_the_stored_files(request, tmp_path, monkeypatch):
+    """Work in a copy of the files that the module's format version wrote. Never regenerate them."""
+    version = getattr(request.module, "FORMAT_VERSION", 1)
+    shutil.copytree(Path(__file__).parent / f"version-{version}", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 

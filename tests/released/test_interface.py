@@ -56,6 +56,7 @@ FLAGS = {
     "compare": f"{READING} {QUESTION} {SEARCH}",
     "verify": f"{READING} {QUESTION} --json -q --quiet",
     "info": f"{READING} {QUESTION} --free-ends --partition --seed --json -q --quiet",
+    "compile": "-q --quiet",
     "generate maze": "--size --obstacles --seed -o --output -q --quiet",
     "generate subgraph": f"{READING} --size --seed -o --output -q --quiet",
     "kalp": "--start_vertex --target_vertex --partition_configuration --threads --seed "
@@ -188,3 +189,15 @@ def test_the_occasional_keys_of_stats_and_the_acyclic_backend_stay():
     line = nx.DiGraph((v, v + 1, {"weight": v**0.5 / 7}) for v in range(99))
     rounded = lpdp_cp.solve(line)
     assert (rounded.backend, rounded.stats["resolution"] > 0) == ("acyclic", True)
+
+
+def test_a_build_script_may_call_compile(printed):
+    assert printed("compile") == printed("compile --quiet") == ""
+
+
+def test_the_exported_names_and_a_results_edges_stay():
+    classes = "Comparison InputError Interrupted NotProved Progress Result Status"
+    assert {*CALLS, *classes.split()} <= set(lpdp_cp.__all__)
+    assert fields(lpdp_cp.Result)[len(RESULT)].name == "edges"
+    trail = lpdp_cp.solve(nx.MultiGraph([(1, 2), (1, 2)]), 1, trail=True)
+    assert sorted(trail.edges) in ([(1, 2, 0), (2, 1, 1)], [(1, 2, 1), (2, 1, 0)])

@@ -1,4 +1,4 @@
-"""Files that an earlier release wrote open whole."""
+"""Files of format version 1 open whole."""
 
 import json
 import pickle
