@@ -13,10 +13,11 @@ import pytest
 from lpdp_cp.cli.app import run
 
 import lpdp_cp
-from lpdp_cp.blocks.filling import Filler
-from lpdp_cp.blocks.hierarchy import Hierarchy
-from lpdp_cp.blocks.leaves import leaf_tables
-from lpdp_cp.blocks.table import LENGTH, LOOSE
+from lpdp_cp.blocks.hierarchy.tree import Hierarchy
+from lpdp_cp.blocks.regions.frontier import Frontier
+from lpdp_cp.blocks.tables.filling import Filler
+from lpdp_cp.blocks.tables.leaves import leaf_tables
+from lpdp_cp.blocks.tables.table import LENGTH, LOOSE
 from lpdp_cp.combine.circuit import Circuit
 from lpdp_cp.engine.asking import ask
 from lpdp_cp.engine.portfolio import BACKENDS, STRATEGIES
@@ -24,7 +25,6 @@ from lpdp_cp.engine.ruled import RULED_BACKENDS, RULED_STRATEGIES
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.network import Network
 from lpdp_cp.model.strategy import Settings, Strategy, Task
-from lpdp_cp.regions.frontier import Frontier
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 

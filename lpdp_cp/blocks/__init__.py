@@ -1,1 +1,1 @@
-"""Partitioning, the hierarchy, and the tables of its leaves."""
+"""All of LPDP: the hierarchy of blocks, their tables, and the bounds that prune those."""

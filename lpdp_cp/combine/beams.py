@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from ..blocks.regions.frontier import Draft
+from ..blocks.tables.rows import MOST_PORTS
 from ..heuristics.drafts import offer_mended
-from ..joins.rows import MOST_PORTS
 from ..model.closure import closure_of
+from ..model.relaxed import Guide
 from ..model.strategy import Strategy
-from ..regions.frontier import Draft
-from ..relaxations.degrees import Guide
 from ..relaxations.flow import heaviest_flow
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Ints

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
+from ..graph.traversal import components
 from ..model.closure import closure_of
 from ..model.float_bounds import Certificate
-from ..model.problem import NO_SOLUTION, adjacency
+from ..model.problem import NO_SOLUTION
+from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy, Task, seconds_for_a_model
-from ..model.traversal import components
-from ..relaxations.degrees import Guide, Relaxed, fixed_by_reduced_cost
+from ..relaxations.degrees import fixed_by_reduced_cost
 from ..relaxations.program import Program
 from ..relaxations.separation import Separator
 from ..runtime.budget import Budget

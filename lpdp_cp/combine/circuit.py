@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks.table import AWAY, EITHER, FIRST_PORT, LOOSE, MATE_BITS, SEALED, SENSE_SHIFT
-from ..joins.rows import ENDLESS, EdgeTable
+from ..blocks.regions.frontier import Frontier
+from ..blocks.tables.rows import ENDLESS, EdgeTable
+from ..blocks.tables.table import AWAY, EITHER, FIRST_PORT, LOOSE, MATE_BITS, SEALED, SENSE_SHIFT
 from ..model.problem import FREE
 from ..model.strategy import Strategy
-from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 from ..runtime.compiled import Ints
 from .solver import BYTES_PER_VARIABLE, Solver

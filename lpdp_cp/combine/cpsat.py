@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..joins.rows import MOST_PORTS
+from ..blocks.regions.frontier import Frontier
+from ..blocks.tables.rows import MOST_PORTS
 from ..model.strategy import Strategy, Task
 from ..model.weights import MOST
-from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 from .circuit import Circuit
 from .rounds import HEAD_START, LastRound, Rounds, outlast_workers, suits_tables

@@ -1,9 +1,9 @@
 """The paper's backend: depth-first search of the auxiliary graph, level by level."""
 
-from ..blocks.annealing import EXHAUSTIVE
-from ..blocks.filling import Filler
-from ..blocks.leaves import leaf_tables
-from ..blocks.planning import plan
+from ..blocks.hierarchy.annealing import EXHAUSTIVE
+from ..blocks.hierarchy.planning import plan
+from ..blocks.tables.filling import Filler
+from ..blocks.tables.leaves import leaf_tables
 from ..model.strategy import Strategy
 from ..runtime.budget import Budget
 

@@ -1,8 +1,9 @@
 """The flow or assignment bound, and the edges that its reduced costs fix."""
 
 from ..model.closure import closure_of
+from ..model.relaxed import Guide
 from ..model.strategy import Strategy
-from ..relaxations.degrees import Guide, fixed_by_reduced_cost
+from ..relaxations.degrees import fixed_by_reduced_cost
 from ..relaxations.flow import heaviest_flow
 from ..runtime.budget import Budget
 

@@ -13,9 +13,10 @@ from ..heuristics.patching import Patching
 from ..heuristics.tours import list_cycles
 from ..model.closure import closure_of
 from ..model.problem import NO_SOLUTION
+from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..relaxations.clauses import CycleCover
-from ..relaxations.degrees import Guide, Relaxed, fixed_by_reduced_cost
+from ..relaxations.degrees import fixed_by_reduced_cost
 from ..runtime.budget import Budget
 
 _MOST_LOSSES = 3

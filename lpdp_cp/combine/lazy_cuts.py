@@ -15,8 +15,9 @@ from ..heuristics.patching import Patching
 from ..model.board import Board
 from ..model.closure import closure_of
 from ..model.float_bounds import Certificate
+from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy, Task, seconds_for_a_model
-from ..relaxations.degrees import Guide, Relaxed, degree_equations
+from ..relaxations.degrees import degree_equations
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
 from .solver import BYTES_PER_VARIABLE, Solver

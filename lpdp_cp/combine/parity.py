@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
+from ..graph.traversal import components
 from ..heuristics.walks import course_of
-from ..model.problem import adjacency
+from ..model.relaxed import Guide, Relaxed
 from ..model.rules import CAPS, TRAIL
 from ..model.strategy import Strategy
 from ..model.trails import euler_walk
-from ..model.traversal import components
-from ..relaxations.degrees import Guide, Relaxed
 from ..relaxations.t_joins import Evened, balanced, evened
 from ..runtime.budget import Budget
 from ..runtime.compiled import Ints

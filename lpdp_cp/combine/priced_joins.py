@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..joins.rows import too_wide
+from ..blocks.tables.rows import too_wide
 from ..model.board import FORWARD, Board, Fixings
 from ..model.problem import Problem
 from ..model.strategy import Strategy, Task
-from ..reductions.reduction import Reduction
+from ..presolve.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
 from .rehearsal import rehearse_tables
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables

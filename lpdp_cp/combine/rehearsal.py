@@ -8,12 +8,12 @@ import threading
 
 import numpy as np
 
-from ..blocks.planning import plan_quickly
+from ..blocks.hierarchy.planning import plan_quickly
+from ..blocks.regions.frontier import Frontier
 from ..kernels.dispatch import is_compiling, without_waiting
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings
-from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 
 _SIDE, _LEAF_SIZE = 5, 4

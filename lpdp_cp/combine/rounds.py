@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.annealing import PRICED
-from ..blocks.hierarchy import Hierarchy
-from ..blocks.planning import idle_width, plan
-from ..joins.rows import MOST_PORTS
+from ..blocks.hierarchy.annealing import PRICED
+from ..blocks.hierarchy.planning import idle_width, plan
+from ..blocks.hierarchy.tree import Hierarchy
+from ..blocks.regions.frontier import CUTTING, Frontier
+from ..blocks.tables.rows import MOST_PORTS
 from ..kernels.dispatch import is_interpreting
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings, Task
-from ..regions.frontier import CUTTING, Frontier
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import WorkerLost

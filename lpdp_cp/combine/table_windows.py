@@ -1,11 +1,11 @@
 """Windows, each solved by priced joins and one beam."""
 
-from ..blocks.planning import plan_quickly
+from ..blocks.hierarchy.planning import plan_quickly
+from ..blocks.regions.frontier import Frontier
+from ..blocks.tables.rows import too_wide
 from ..heuristics.windows import Windows
-from ..joins.rows import too_wide
 from ..model.board import Board
 from ..model.strategy import Settings
-from ..regions.frontier import Frontier
 from ..runtime.budget import Budget
 
 _FEWEST_PAIRS = 500  # A join tries a pair for every two edges of the window, but at least these.

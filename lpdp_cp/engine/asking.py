@@ -14,7 +14,7 @@ from ..model.problem import FREE, Problem
 from ..model.query import Query, only_one
 from ..model.question import Question
 from ..model.weights import scale
-from ..reductions.pieces import find_pieces
+from ..presolve.pieces import find_pieces
 from ..runtime.compiled import Ints
 
 

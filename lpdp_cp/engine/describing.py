@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks.annealing import PRICED
-from ..blocks.hierarchy import Hierarchy
-from ..blocks.planning import plan
+from ..blocks.hierarchy.annealing import PRICED
+from ..blocks.hierarchy.planning import plan
+from ..blocks.hierarchy.tree import Hierarchy
+from ..blocks.tables.rows import MOST_PORTS
 from ..combine.rounds import suits_tables
-from ..joins.rows import MOST_PORTS
 from ..model.arguments import network_for
 from ..model.network import AnyGraph, as_network
 from ..model.problem import Problem
 from ..model.strategy import Settings
-from ..reductions.reduction import Reduction
+from ..presolve.reduction import Reduction
 from ..runtime.budget import Budget
 from .asking import ask
 from .options import checked_settings

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from ..blocks.partition import RECIPES
+from ..blocks.hierarchy.partition import RECIPES
 from ..errors import InputError
 from ..model.problem import FREE
 from ..model.query import Query, only_one

@@ -8,10 +8,10 @@ import numpy as np
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.question import Question
 from ..model.verify import edges_along, in_order
-from ..reductions.acyclic import solve_acyclic
-from ..reductions.pieces import heaviest_edges
-from ..reductions.reduction import Reduction
-from ..reductions.ruled import RuledReduction
+from ..presolve.acyclic import solve_acyclic
+from ..presolve.pieces import heaviest_edges
+from ..presolve.reduction import Reduction
+from ..presolve.ruled import RuledReduction
 from ..runtime.compiled import Ints
 
 

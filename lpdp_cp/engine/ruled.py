@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..combine.bounded_search import BoundedSearch
 from ..combine.parity import Parity
 from ..combine.ruled_cpsat import RuledCpSat
 from ..combine.ruled_cuts import RuledBranchAndCut
@@ -18,8 +17,9 @@ from ..heuristics.rerouting import Rerouting
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.strategy import Strategy, Task
+from ..presolve.reduction import Reduction
 from ..questions.trails import gadget_graph
-from ..reductions.reduction import Reduction
+from ..relaxations.bounded_search import BoundedSearch
 from ..relaxations.knapsack import knapsack_of
 from ..runtime.compiled import Ints
 from .portfolio import backend_for

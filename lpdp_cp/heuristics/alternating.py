@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.problem import Adjacency, Problem
+from ..graph.adjacency import Adjacency
+from ..model.problem import Problem
 from ..runtime.compiled import Floats, Ints, subkernel
 from ..runtime.heap import pop, push
 from .tours import IN, NONE, OUT, Tours

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.problem import FREE, Adjacency, Problem
+from ..graph.adjacency import Adjacency
+from ..model.problem import FREE, Problem
 from ..model.verify import in_order
 from ..runtime.compiled import Flags, Ints, is_raised, kernel, scramble, subkernel
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
+from ..graph.traversal import components
 from ..model.board import Board
 from ..model.closure import Closure
 from ..model.float_bounds import Certificate
-from ..model.problem import Problem, adjacency
-from ..model.traversal import components
-from ..relaxations.degrees import Relaxed
+from ..model.problem import Problem
+from ..model.relaxed import Relaxed
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
 from .patches import offer_best_cycle

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.distances import CLOSED, FAR, shortest_paths
+from ..graph.distances import CLOSED, FAR, shortest_paths
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
 from .walks import Course

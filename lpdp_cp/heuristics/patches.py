@@ -6,8 +6,8 @@ import numpy as np
 
 from ..model.board import Board
 from ..model.closure import Closure, closure_of
+from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy
-from ..relaxations.degrees import Guide, Relaxed
 from ..runtime.budget import Budget
 from ..runtime.compiled import Ints
 from .detours import with_detours

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.problem import Problem
-from ..relaxations.degrees import Relaxed
+from ..model.relaxed import Relaxed
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Floats, Ints, is_raised, kernel, scramble, subkernel
 from .alternating import WORK, Alternating, aim_at, begin, follow, next_path

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..model.problem import FREE
+from ..model.relaxed import Guide
 from ..model.rules import CAPS, INDUCED, TRAIL
 from ..model.strategy import Strategy
 from ..model.verify import in_order
-from ..relaxations.degrees import Guide
 from ..runtime.budget import Budget
 from ..runtime.compiled import Floats, Ints
 from .legs import by_shortest_legs

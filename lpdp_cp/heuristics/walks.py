@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.problem import FREE, Adjacency, Problem, adjacency
+from ..graph.adjacency import Adjacency, adjacency
+from ..model.problem import FREE, Problem
 from ..model.rules import Rules
 from ..model.strategy import Task
 from ..runtime.compiled import Flags, Ints, subkernel

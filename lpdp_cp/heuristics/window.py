@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.problem import Adjacency, Problem
+from ..graph.adjacency import Adjacency
+from ..model.problem import Problem
 from ..runtime.compiled import Flags, Ints, kernel, subkernel
 from ..runtime.sorting import sorted_order
 from .tours import NONE, OUT, Tours, link, place_of, rebuild

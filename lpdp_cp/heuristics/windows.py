@@ -10,9 +10,9 @@ import numpy as np
 from ..model.board import Board
 from ..model.closure import widest_closure
 from ..model.problem import NO_SOLUTION, Problem
+from ..model.relaxed import Guide
 from ..model.strategy import Strategy, Task
-from ..reductions.reduction import Reduction
-from ..relaxations.degrees import Guide
+from ..presolve.reduction import Reduction
 from ..runtime.budget import Budget, OutOfMemory, OutOfReach
 from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import Place, drained

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..graph.adjacency import Adjacency
+from ..graph.traversal import breadth_first
 from ..runtime.compiled import Ints, kernel
-from .problem import Adjacency, Problem
-from .traversal import breadth_first
+from .problem import Problem
 
 
 def degree_bound(problem: Problem) -> int:

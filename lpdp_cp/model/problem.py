@@ -2,49 +2,18 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..runtime.compiled import Flags, Ints, kernel
+from ..graph.adjacency import Adjacency, adjacency, mixed_adjacency
+from ..runtime.compiled import Flags, Ints
 
 if TYPE_CHECKING:
     from .rules import Rules
 
 FREE = -1
 NO_SOLUTION = -(1 << 61)  # Below every length.
-
-
-class Adjacency(NamedTuple):
-    """Vertex `v` has the slots `starts[v]:starts[v + 1]`, each an edge and its other end."""
-
-    starts: Ints
-    neighbours: Ints
-    edges: Ints
-
-
-@kernel
-def _adjacency(size: int, tails: Ints, heads: Ints, one_way: Flags) -> tuple[Ints, Ints, Ints]:
-    starts = np.zeros(size + 2, np.int64)
-    for edge in range(len(tails)):
-        starts[tails[edge] + 2] += 1
-        if not one_way[edge]:
-            starts[heads[edge] + 2] += 1
-    for v in range(size):
-        starts[v + 2] += starts[v + 1]
-    neighbours, edges = np.empty(starts[-1], np.int64), np.empty(starts[-1], np.int64)
-    for edge in range(len(tails)):
-        u, v = tails[edge], heads[edge]
-        for _ in range(1 if one_way[edge] else 2):
-            neighbours[starts[u + 1]], edges[starts[u + 1]] = v, edge
-            starts[u + 1] += 1
-            u, v = v, u
-    return starts[:-1], neighbours, edges
-
-
-def adjacency(size: int, tails: Ints, heads: Ints, both_ways: bool = True) -> Adjacency:
-    """Index the edges by vertex."""
-    return Adjacency(*_adjacency(size, tails, heads, np.full(len(tails), not both_ways)))
 
 
 @dataclass(frozen=True)
@@ -130,14 +99,14 @@ class Problem:
         """The edges by which a path can leave each vertex."""
         if not self.directed:
             return self.around
-        return Adjacency(*_adjacency(self.size, self.tails, self.heads, self.one_way))
+        return mixed_adjacency(self.size, self.tails, self.heads, self.one_way)
 
     @cached_property
     def backward(self) -> Adjacency:
         """The edges by which a path can enter each vertex."""
         if not self.directed:
             return self.around
-        return Adjacency(*_adjacency(self.size, self.heads, self.tails, self.one_way))
+        return mixed_adjacency(self.size, self.heads, self.tails, self.one_way)
 
     @cached_property
     def degrees(self) -> Ints:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.distances import FAR, shortest_paths
+from ..graph.distances import FAR, shortest_paths
 from ..model.problem import FREE, Problem
 from ..model.query import Allowance
 from ..model.rules import Cap

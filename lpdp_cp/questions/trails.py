@@ -13,10 +13,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.problem import FREE, Problem, adjacency
-from ..model.traversal import components
-from ..reductions.pieces import biconnected
-from ..reductions.reachability import strong_components
+from ..graph.adjacency import adjacency
+from ..graph.traversal import components
+from ..model.problem import FREE, Problem
+from ..presolve.pieces import biconnected
+from ..presolve.reachability import strong_components
 from ..runtime.compiled import Flags, Ints
 
 _STAR, _RING, _FULL = range(3)

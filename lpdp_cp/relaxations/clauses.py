@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.problem import Problem, adjacency
+from ..graph.adjacency import adjacency
+from ..model.problem import Problem
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
 

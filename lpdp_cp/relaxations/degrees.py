@@ -1,37 +1,11 @@
-"""The degree equations, which every relaxation of a closure starts from, and what one yields."""
-
-from typing import NamedTuple
+"""The degree equations, which every relaxation of a closure starts from."""
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
 from ..model.float_bounds import Certificate, Constraints
-from ..model.problem import Problem, adjacency
-from ..model.strategy import Task
-from ..runtime.compiled import Floats, Ints
-
-
-class Relaxed(NamedTuple):
-    """A solution of a relaxation, by the closure's variables, and the bound that goes with it."""
-
-    values: Floats
-    certificate: Certificate
-
-    @property
-    def gains(self) -> Floats:
-        """The reduced costs, in units of length."""
-        return self.certificate.reduced_costs / self.certificate.scale
-
-
-class Guide:
-    """The relaxations that have been solved, for whichever strategy can steer by them."""
-
-    def __init__(self, task: Task) -> None:
-        self.flow: Relaxed | None = None  # Of the degree equations alone.
-        self.latest: Relaxed | None = None
-
-    def has_other_than(self, relaxed: Relaxed | None) -> bool:
-        """Whether another has been solved since that one."""
-        return self.latest is not relaxed
+from ..model.problem import Problem
+from ..runtime.compiled import Ints
 
 
 def degree_equations(problem: Problem) -> Constraints:

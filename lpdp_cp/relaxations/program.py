@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
 from ..model.closure import Closure
 from ..model.float_bounds import Certificate, Constraints, certify
-from ..model.problem import NO_SOLUTION, adjacency
+from ..model.problem import NO_SOLUTION
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.compiled import Flags, Floats, Ints
 from ..runtime.ranges import running

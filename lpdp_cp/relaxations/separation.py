@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.adjacency import Adjacency, adjacency
+from ..graph.minimum_cuts import find_subtours
+from ..graph.traversal import components
 from ..model.float_bounds import Constraints
 from ..model.lengths import most_gains
-from ..model.minimum_cuts import find_subtours
-from ..model.problem import Adjacency, Problem, adjacency
-from ..model.traversal import components
+from ..model.problem import Problem
 from ..runtime.compiled import Floats, Ints, kernel
 
 _NOTHING, _LEAST_VIOLATION = 1e-6, 0.02

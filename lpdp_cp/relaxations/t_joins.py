@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.distances import FAR, Tree, shortest_paths
+from ..graph.distances import FAR, Tree, shortest_paths
+from ..graph.min_cost_flow import Network, by_shortest_paths
 from ..model.problem import NO_SOLUTION, Problem
 from ..runtime.budget import Budget
 from ..runtime.compiled import Flags, Ints
-from .min_cost_flow import Network, by_shortest_paths
 
 
 class Evened(NamedTuple):

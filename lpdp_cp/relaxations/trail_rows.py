@@ -13,12 +13,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..graph.adjacency import adjacency
+from ..graph.minimum_cuts import find_subtours
+from ..graph.traversal import components
 from ..model.closure import TO_ROOT, Closure
 from ..model.float_bounds import Constraints
-from ..model.minimum_cuts import find_subtours
-from ..model.problem import adjacency
 from ..model.strategy import Task
-from ..model.traversal import components
 from ..runtime.compiled import Floats, Ints
 from .side_rows import LEAST_VIOLATION, Row, as_constraints
 

@@ -9,11 +9,11 @@ import psutil
 import pytest
 
 import lpdp_cp
+from lpdp_cp.blocks.regions.frontier import Frontier
 from lpdp_cp.cluster import link, workers
 from lpdp_cp.cluster.connection import connect
 from lpdp_cp.heuristics import windows
 from lpdp_cp.model.strategy import Settings
-from lpdp_cp.regions.frontier import Frontier
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 

@@ -4,12 +4,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.annealing import PRICED
-from lpdp_cp.blocks.planning import plan
+from lpdp_cp.blocks.hierarchy.annealing import PRICED
+from lpdp_cp.blocks.hierarchy.planning import plan
+from lpdp_cp.blocks.regions.frontier import Frontier
 from lpdp_cp.heuristics.drafts import _run_forward, offer_mended
 from lpdp_cp.model.closure import Closure
 from lpdp_cp.model.strategy import Settings
-from lpdp_cp.regions.frontier import Frontier
 from lpdp_cp.relaxations.flow import heaviest_flow
 from lpdp_cp.runtime.budget import Budget
 from lpdp_cp.runtime.threads import Team

@@ -21,7 +21,7 @@ ONE_KERNEL = """
 import numpy as np
 from lpdp_cp.kernels.compilers import COMPILERS
 from lpdp_cp.kernels.dispatch import was_interpreted
-from lpdp_cp.model.problem import _adjacency, adjacency
+from lpdp_cp.graph.adjacency import _adjacency, adjacency
 {}
 starts = adjacency(2, np.zeros(10**6, int), np.ones(10**6, int)).starts
 assert starts.tolist() == [0, 10**6, 2 * 10**6] and not was_interpreted(_adjacency)

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks import ranking
+from lpdp_cp.blocks.tables import ranking
 from lpdp_cp.engine.samples import solve_samples
 from lpdp_cp.kernels import interpreter
 from lpdp_cp.kernels.compilers import COMPILERS

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from lpdp_cp.engine.pieces import reduced_pieces
+from lpdp_cp.graph.min_cost_flow import Network, by_cost_scaling, by_shortest_paths
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.closure import Closure
 from lpdp_cp.model.float_bounds import certify
 from lpdp_cp.model.problem import NO_SOLUTION
 from lpdp_cp.relaxations.degrees import degree_equations, fixed_by_reduced_cost
 from lpdp_cp.relaxations.flow import heaviest_flow
-from lpdp_cp.relaxations.min_cost_flow import Network, by_cost_scaling, by_shortest_paths
 from lpdp_cp.relaxations.program import Program
 from lpdp_cp.relaxations.separation import Separator
 from lpdp_cp.runtime.budget import Budget

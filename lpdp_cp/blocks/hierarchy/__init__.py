@@ -1,0 +1,1 @@
+"""Partitioning a graph into a binary tree of blocks with small cuts."""

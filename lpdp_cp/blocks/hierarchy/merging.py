@@ -1,0 +1,90 @@
+"""Building a tree over the vertices from below, by merging clusters that keep cuts small."""
+
+import numpy as np
+
+from ...runtime.compiled import Ints, kernel
+
+# Width comes first in a merge's score; sizes only break ties, which keeps the tree shallow.
+_TIE_BITS = 20
+
+
+class Clusters:
+    """A graph whose nodes are subtrees. `links` edges run between nodes `tails` and `heads`.
+
+    Vertices are the tree's nodes `0..n-1`, and the `i`-th merge makes its node `n + i`.
+    """
+
+    def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
+        self.nodes = np.arange(size)
+        self.sizes = np.ones(size, np.int64)
+        self.merges: list[Ints] = [np.empty((0, 2), np.int64)]
+        self.fresh = size
+        self._set_links(tails, heads, np.ones(len(tails), np.int64))
+
+    def absorb(self) -> None:
+        """Make the merges that are no wider than one of their halves. They cannot hurt much."""
+        while len(self.nodes) > 1:
+            wider_half = np.maximum(self.widths[self.tails], self.widths[self.heads])
+            before = len(self.nodes)
+            self._merge(self._merged_widths() <= wider_half)
+            if before - len(self.nodes) <= before // 50:
+                return
+
+    def merge_within(self, parts: Ints) -> Ints:
+        """Merge the clusters of each part, narrowest first. Gives each part's node."""
+        limit = 0
+        while (inside := parts[self.tails] == parts[self.heads]).any():
+            widths = self._merged_widths()
+            narrowest = int(widths[inside].min())
+            limit = max(limit, narrowest + narrowest // 8)
+            parts = parts[self._merge(inside & (widths <= limit))]
+        roots = np.full(parts.max() + 1, -1)
+        for part, node in zip(parts.tolist(), self.nodes.tolist(), strict=True):
+            roots[part] = node if roots[part] < 0 else self.join(roots[part], node)
+        return roots
+
+    def join(self, a: int, b: int) -> int:
+        """Put a new node above two subtrees."""
+        self.merges.append(np.array([[a, b]]))
+        self.fresh += 1
+        return self.fresh - 1
+
+    def _merged_widths(self) -> Ints:
+        return self.widths[self.tails] + self.widths[self.heads] - 2 * self.links
+
+    def _merge(self, allowed: np.ndarray) -> Ints:
+        """Merge along a matching of the allowed links. Gives the clusters that remain."""
+        a, b = self.tails[allowed], self.heads[allowed]
+        ties = np.minimum(self.sizes[a] + self.sizes[b], (1 << _TIE_BITS) - 1)
+        order = np.argsort(self._merged_widths()[allowed] << _TIE_BITS | ties, kind="stable")
+        into = np.arange(len(self.nodes))
+        _match(a[order], b[order], into)
+        stays = into == np.arange(len(into))
+        gone = np.flatnonzero(~stays)
+        self.merges.append(np.column_stack([self.nodes[into[gone]], self.nodes[gone]]))
+        self.nodes[into[gone]] = self.fresh + np.arange(len(gone))
+        self.sizes[into[gone]] += self.sizes[gone]
+        self.fresh += len(gone)
+        self.nodes, self.sizes = self.nodes[stays], self.sizes[stays]
+        renumbered = (np.cumsum(stays) - 1)[into]
+        self._set_links(renumbered[self.tails], renumbered[self.heads], self.links)
+        return np.flatnonzero(stays)
+
+    def _set_links(self, tails: Ints, heads: Ints, links: Ints) -> None:
+        size, apart = len(self.nodes), tails != heads
+        keys = (np.minimum(tails, heads) * size + np.maximum(tails, heads))[apart]
+        keys, which = np.unique(keys, return_inverse=True)
+        self.tails, self.heads = np.divmod(keys, size)
+        self.links = np.bincount(which, links[apart], len(keys)).astype(np.int64)
+        widths = sum(np.bincount(ends, self.links, size) for ends in (self.tails, self.heads))
+        self.widths = np.asarray(widths, np.int64)
+
+
+@kernel
+def _match(tails: Ints, heads: Ints, into: Ints) -> None:
+    """Take each link in turn whose clusters are both still single, and point one at the other."""
+    taken = np.zeros(len(into), np.int64)
+    for i in range(len(tails)):
+        if not taken[tails[i]] and not taken[heads[i]]:
+            taken[tails[i]] = taken[heads[i]] = 1
+            into[heads[i]] = tails[i]

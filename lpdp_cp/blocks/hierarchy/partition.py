@@ -1,0 +1,100 @@
+"""A tree over the vertices from above, by bisecting recursively with KaHIP."""
+
+import threading
+from typing import NamedTuple
+
+import kahip
+import numpy as np
+
+from ...graph.adjacency import Adjacency, adjacency
+from ...graph.traversal import breadth_first
+from ...runtime.budget import Budget
+from ...runtime.compiled import Flags, Ints, kernel
+from .merging import Clusters
+
+
+class Recipe(NamedTuple):
+    """How hard KaHIP tries."""
+
+    mode: int
+    imbalance: float
+    tries: int  # The best of this many seeds splits a large part.
+    small: int  # A part of this many clusters is merged greedily.
+
+
+# Loose balance finds much smaller cuts; `strong` keeps the paper's 10%. The paper's evolutionary
+# KaFFPaE has no Python binding, so the best of several seeds stands in for it.
+RECIPES = {
+    "fast": Recipe(kahip.FAST, 0.6, 3, 24),
+    "eco": Recipe(kahip.ECO, 0.6, 3, 24),
+    "strong": Recipe(kahip.STRONG, 0.1, 2, 48),
+}
+_LARGE = 150
+# A call cannot be interrupted, so a part with more links than this gets the next quicker mode.
+_MOST_LINKS = {kahip.STRONG: 8_000, kahip.ECO: 40_000, kahip.FAST: 300_000}
+# KaHIP keeps its random numbers in global state.
+_one_at_a_time = threading.Lock()
+
+
+def split_tree(clusters: Clusters, recipe: Recipe, seed: int, budget: Budget) -> Ints:
+    """Finish a tree: the two children of each of its inner nodes, the root last."""
+    graph = adjacency(len(clusters.nodes), clusters.tails, clusters.heads)
+    parts = np.zeros(len(clusters.nodes), np.int64)
+    local = np.full(len(parts), -1)
+    todo = [np.arange(len(parts))]
+    splits: list[tuple[int, int]] = []  # A part, and the part that was split off it.
+    while todo:
+        members = todo.pop()
+        if len(members) > recipe.small:
+            part = Adjacency(*_induced(graph, members, local))
+            moved = _bisect(part, clusters.links[part.edges], recipe, seed, budget)
+            splits.append((parts[members[0]], len(splits) + 1))
+            parts[members[moved]] = len(splits)
+            todo += [members[~moved], members[moved]]
+    roots = clusters.merge_within(parts)
+    for kept, split_off in reversed(splits):
+        roots[kept] = clusters.join(roots[kept], roots[split_off])
+    return np.concatenate(clusters.merges)
+
+
+def _bisect(part: Adjacency, links: Ints, recipe: Recipe, seed: int, budget: Budget) -> Flags:
+    """Mark one side of a small cut. Neither side is empty."""
+    size = len(part.starts) - 1
+    modes = [m for m, most in _MOST_LINKS.items() if m <= recipe.mode and len(links) <= most]
+    found = []
+    if modes and len(links):
+        arrays = [1] * size, part.starts.tolist(), links.tolist(), part.neighbours.tolist()
+        for attempt in range(recipe.tries if size > _LARGE else 1):
+            budget.check()
+            own_seed = (seed * recipe.tries + attempt) % (1 << 31)
+            with _one_at_a_time:
+                cut, sides = kahip.kaffpa(*arrays, 2, recipe.imbalance, True, own_seed, modes[0])
+            moved = np.array(sides, np.bool_)
+            if smaller := min(np.count_nonzero(moved), np.count_nonzero(~moved)):
+                found.append((cut, -smaller, attempt, moved))
+    if found:
+        return min(found)[-1]
+    budget.check()
+    moved = np.zeros(size, np.bool_)
+    moved[breadth_first(part, 0)[0][: size // 2]] = True
+    return moved
+
+
+@kernel
+def _induced(graph: Adjacency, members: Ints, local: Ints) -> tuple[Ints, Ints, Ints]:
+    """The graph among some of its nodes. `local` is scratch space that holds -1 throughout."""
+    most = 0
+    for i, v in enumerate(members):
+        local[v] = i
+        most += graph.starts[v + 1] - graph.starts[v]
+    starts = np.zeros(len(members) + 1, np.int64)
+    neighbours, edges, count = np.empty(most, np.int64), np.empty(most, np.int64), 0
+    for i, v in enumerate(members):
+        for slot in range(graph.starts[v], graph.starts[v + 1]):
+            if local[graph.neighbours[slot]] >= 0:
+                neighbours[count], edges[count] = local[graph.neighbours[slot]], graph.edges[slot]
+                count += 1
+        starts[i + 1] = count
+    for v in members:
+        local[v] = -1
+    return starts, neighbours[:count], edges[:count]

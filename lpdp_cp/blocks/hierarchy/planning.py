@@ -1,0 +1,123 @@
+"""Choosing a hierarchy, with effort in proportion to what the solve is expected to cost."""
+
+import copy
+
+from ...model.problem import Problem
+from ...runtime.budget import Budget
+from ...runtime.crew import THREADS, Crew
+from .annealing import PRICED, WIDEST, CostModel, anneal
+from .flow_cuts import Effort, flow_trees
+from .merging import Clusters
+from .partition import RECIPES, split_tree
+from .tree import Hierarchy
+
+_EASY_WIDTH = 6
+_SWEEPS_PER_WIDTH, _MOST_SWEEPS, _QUICK_SWEEPS = 15, 250, 100
+# Without pruning, one more try is worth it while the cost is this many times a try's sweeps.
+_WORTH_A_TRY = 40
+_MOST_TRIES = 6
+_HOPELESS = 1e12
+# With pruning, a tree gets one rival for every few edges by which it is wider than this.
+_RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
+_USUAL_WIDTH = 0.18  # Times the square root of the vertices, in a narrow map.
+_RIVALS_VERTICES = 30_000  # In all rivals together. A large graph is cut again before its top.
+_EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
+_SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.
+
+
+def plan(
+    problem: Problem,
+    partition: str | None,
+    model: CostModel,
+    seed: int,
+    budget: Budget,
+    crew: Crew = THREADS,
+) -> Hierarchy:
+    """Cut the graph into a tree, with KaHIP if a `partition` is named, then anneal."""
+    with budget.timing("partition"):
+        clusters = _absorbed(problem)
+
+    def attempt(recipe: str | None, seed: int, effort: int) -> Hierarchy:
+        with budget.timing("partition"):
+            if recipe:
+                found = _by_kahip(problem, clusters, seed, budget, recipe)
+            else:
+                found = _best_of_rivals(problem, clusters, seed, budget, crew)
+        sweeps = min(_SWEEPS_PER_WIDTH * (found.widest - _EASY_WIDTH), _MOST_SWEEPS)
+        with budget.timing("anneal"):
+            return _annealed(problem, found, model, sweeps * effort, seed, budget, crew)
+
+    # The estimate is only good enough to go on by where nothing is pruned.
+    if model == PRICED or partition == "strong":
+        return attempt(partition, seed, 1)
+    best = attempt(partition or "fast", seed, 1)
+    for tries in range(1, _MOST_TRIES):
+        work = problem.size * _MOST_SWEEPS * 2**tries
+        worth_it = _WORTH_A_TRY * work < best.cost < _HOPELESS
+        if not worth_it or budget.seconds > budget.seconds_left / 8:
+            break
+        other = attempt(partition or "eco", seed + tries, 2**tries)
+        best = other if other.cost < best.cost else best
+    return best
+
+
+def plan_quickly(problem: Problem, seed: int, budget: Budget) -> Hierarchy:
+    """For a small graph that is one of many."""
+    (tree,) = flow_trees(_absorbed(problem), [Effort()], seed, THREADS, budget)
+    found = Hierarchy.of(problem.around, tree)
+    return _annealed(problem, found, PRICED, _QUICK_SWEEPS, seed, budget, THREADS)
+
+
+def idle_width(problem: Problem) -> int:
+    """The part of its widest cut that does no harm, as a large map is proved far below the top."""
+    return max(int(_USUAL_WIDTH * problem.size**0.5) - _RIVALLED_WIDTH, 0)
+
+
+def _absorbed(problem: Problem) -> Clusters:
+    clusters = Clusters(problem.size, problem.tails, problem.heads)
+    clusters.absorb()
+    return clusters
+
+
+def _by_kahip(
+    problem: Problem, clusters: Clusters, seed: int, budget: Budget, recipe: str
+) -> Hierarchy:
+    tree = split_tree(copy.deepcopy(clusters), RECIPES[recipe], seed, budget)
+    return Hierarchy.of(problem.around, tree)
+
+
+def _best_of_rivals(
+    problem: Problem, clusters: Clusters, seed: int, budget: Budget, crew: Crew
+) -> Hierarchy:
+    """Several trees, unless the first is easy, or so wide that no join will reach its top."""
+
+    def by_flow(start: int, stop: int) -> list[Hierarchy]:
+        found = flow_trees(clusters, _EFFORTS[start:stop], seed + start, crew, budget)
+        return [Hierarchy.of(problem.around, tree) for tree in found]
+
+    began, trees = budget.spent, by_flow(0, 1)
+    most = min(1 + _RIVALS_VERTICES // problem.size, len(_EFFORTS))
+    width = trees[0].widest - idle_width(problem)
+    count = min(1 + (width - _RIVALLED_WIDTH) // _WIDTH_PER_RIVAL, most)
+    is_too_slow = (count - 1) * (budget.spent - began) > budget.seconds_left / 8
+    if count <= 1 or trees[0].widest > WIDEST or is_too_slow:
+        return trees[0]
+    trees += by_flow(1, count)
+    if problem.size <= _SMALL:
+        trees.append(_by_kahip(problem, clusters, seed, budget, "fast"))
+    return min(trees, key=lambda tree: tree.cost)
+
+
+def _annealed(
+    problem: Problem,
+    start: Hierarchy,
+    model: CostModel,
+    sweeps: int,
+    seed: int,
+    budget: Budget,
+    crew: Crew,
+) -> Hierarchy:
+    if sweeps <= 0 or start.widest > WIDEST:
+        return start
+    tree = anneal(problem.around, start, model, sweeps, seed, crew, budget)
+    return Hierarchy.of(problem.around, tree)

@@ -1,0 +1,152 @@
+"""Tuning prices, in floats. Bad prices cost time but never an optimum: see `pricing`.
+
+This is block coordinate descent on the smoothed Lagrangian dual, as in message passing. Each block
+prefers its rows by a softmax, its *odds*, which cools in stages. A stage is a few sweeps over the
+seams and the cuts, and between two stages there may be a search for more cuts.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.budget import Budget
+from ...runtime.compiled import Floats, Ints
+from ...runtime.crew import Talk
+from . import sweeps
+from .border import Border
+from .core import Core, core_of
+from .cuts import Cut, Cuts
+from .seams import Seams, share_out
+from .sweeps import LARGEST_MOVE, OVERSHOOT, Dual, Scratch
+
+# How far below the best a row of the core may lie, in temperatures. That narrows more slowly than
+# they fall, or prices would drift in ways that only the other rows object to.
+_MARGIN = 20.0
+
+
+class Schedule(NamedTuple):
+    """The stages, the sweeps in each, and perhaps how to find the cuts that some odds break."""
+
+    temperatures: Sequence[float]
+    sweeps: int
+    separate: Callable[[Core, Floats], Talk[list[Cut]]] | None
+
+
+def tune(
+    seams: Seams,
+    border: Border,
+    dual: Dual,
+    cuts: Cuts,
+    end_price: float | None,
+    schedule: Schedule,
+    budget: Budget,
+) -> Talk[float | None]:
+    """Improve `dual.prices` and the cuts in place. Gives the price of an end if ends are free."""
+    tuner = _Tuner(seams, border, dual, cuts, budget)
+    steps = yield from _border_steps(seams, border)
+    for stage, heat in enumerate(schedule.temperatures):
+        if stage and schedule.separate:
+            broken = yield from schedule.separate(tuner.core, tuner.settled_odds())
+            yield from cuts.replace(dict.fromkeys(broken, 0.0) | cuts.in_force())
+        margin = _MARGIN * (heat * schedule.temperatures[0]) ** 0.5
+        tuner.set_odds(end_price or 0.0, heat, margin)
+        if end_price is not None:
+            end_price += heat * (
+                yield from _move_end_price(tuner.core, border, dual, tuner.scratch)
+            )
+        for _ in range(schedule.sweeps):
+            yield from tuner.sweep(heat, steps)
+    return end_price
+
+
+class _Tuner:
+    """Shares each step out among the threads."""
+
+    def __init__(
+        self, seams: Seams, border: Border, dual: Dual, cuts: Cuts, budget: Budget
+    ) -> None:
+        self.seams, self.border, self.dual, self.cuts = seams, border, dual, cuts
+        self.budget = budget
+        self.scratch, self._outer, self._inner = sweeps.scratch_for(seams, border)
+        self._values = np.empty(len(dual.lengths))
+
+    def set_odds(self, end_price: float, heat: float, margin: float) -> None:
+        """Value every row, and go on with a new core."""
+        seams, dual, values, team = self.seams, self.dual, self._values, self.budget.team
+        tops = np.empty(len(seams.chunks))
+        self.cuts.earnings(self.cuts.multipliers, values)
+        value = partial(sweeps.value_rows, seams, dual, 1.0, end_price, dual.prices, values, tops)
+        team.map(value, share_out(seams, team))
+        best = np.maximum.reduceat(tops, seams.first_chunk[:-1])
+        self.core = core = core_of(seams, values, best - margin, team)
+        self.cuts.focus_on(core)
+        self._batches = share_out(core.seams, team)
+        slack = np.repeat(best, np.diff(core.seams.first_row)) - values[core.rows]
+        self.scratch = self.scratch._replace(odds=np.exp(np.maximum(-slack / heat, -500.0)))
+        self.scratch.pending[:] = -1
+
+    def settled_odds(self) -> Floats:
+        if (self.scratch.pending >= 0).any():
+            self._in_chunks(sweeps.settle)
+            self.scratch.pending[:] = -1
+        return self.scratch.odds
+
+    def sweep(self, heat: float, border_steps: Floats) -> Talk[None]:
+        border, cuts, scratch = self.border, self.cuts, self.scratch
+        if len(cuts):
+            cuts.move_local(self.settled_odds(), heat)
+        if border.others:
+            self._take_turns(self._outer, heat)
+            if cuts.shared:
+                own = cuts.shared_slopes(scratch.odds)
+                slopes = yield from border.swap_and_gather(scratch.marginals, own)
+                cuts.move_shared(scratch.odds, heat, slopes)
+            else:
+                yield from border.swap(scratch.marginals)
+            sweeps.move_border(self.seams, self.dual, scratch, border.faces, border_steps, heat)
+            self._in_chunks(sweeps.show_border_moves)
+        self._take_turns(self._inner, heat)
+
+    def _take_turns(self, rounds: Ints, heat: float) -> None:
+        budget, batches = self.budget, self._batches
+        sweep = partial(sweeps.sweep, self.core.seams, self.dual, self.scratch, heat, budget.flag)
+        if len(batches) == 1:
+            sweep(rounds, True, batches[0])
+        else:
+            for turn in rounds[:, None]:
+                budget.team.map(partial(sweep, turn, False), batches)
+                sweep(turn, True, batches[0][:0])
+        budget.check()
+
+    def _in_chunks(self, kernel: Callable[[Seams, Scratch, Ints], None]) -> None:
+        self.budget.team.map(partial(kernel, self.core.seams, self.scratch), self._batches)
+
+
+def _border_steps(seams: Seams, border: Border) -> Talk[Floats]:
+    """By seam. A full step passes on half of what a table wants, and it has only two halves."""
+    if not border.others:
+        return np.empty(0)
+    owners, crowds = seams.table[border.faces], np.ones(len(seams.table))
+    crowds[border.faces] = np.bincount(owners)[owners]
+    crowds = np.repeat(crowds, np.diff(seams.first_state))
+    yield from border.swap(crowds)
+    by_seam = crowds[seams.first_state[:-1]].reshape(-1, 2).max(axis=1)
+    return np.minimum(2 / by_seam, OVERSHOOT)
+
+
+def _move_end_price(core: Core, border: Border, dual: Dual, scratch: Scratch) -> Talk[float]:
+    """Charge for ends until the blocks want two of them in all. Gives the rise, in temperatures."""
+    seams, row_ends, odds = core.seams, dual.ends[core.rows], scratch.odds
+    owner = np.repeat(np.arange(len(seams.first_row) - 1), np.diff(seams.first_row))
+    mass = np.bincount(3 * owner + row_ends, odds, 3 * owner[-1] + 3).reshape(-1, 3)
+    mass = np.concatenate((yield from border.gather(mass)))
+    ends, low, high = np.arange(3), -8 * LARGEST_MOVE, 8 * LARGEST_MOVE
+    for _ in range(12):
+        rise = (low + high) / 2
+        wanted = mass * np.exp(-rise * ends)
+        too_many = ((wanted * ends).sum(axis=1) / wanted.sum(axis=1)).sum() > 2
+        low, high = (rise, high) if too_many else (low, rise)
+    odds *= np.exp(-rise * ends)[row_ends]
+    return rise

@@ -1,0 +1,267 @@
+"""The frontier: tables for blocks that cover the graph, climbing the hierarchy as they join.
+
+The tables themselves lie in regions. This side knows only their sizes.
+"""
+
+import copy
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ...model.board import Board, Fixings
+from ...model.problem import NO_SOLUTION
+from ...model.strategy import Settings
+from ...runtime.budget import Budget
+from ...runtime.compiled import Flags, Ints
+from ...runtime.crew import Place
+from ..hierarchy.tree import Hierarchy
+from ..lagrangian.pricing import Cooling, scale_of
+from ..tables.backtrace import Traced
+from ..tables.leaves import leaf_blocks
+from ..tables.rows import ENDLESS, MOST_PORTS, EdgeTable
+from .allotment import allot, are_siblings, reallot, worth_having
+from .region import WHOLE, Growth, Parcel, Region
+
+T = TypeVar("T")
+
+_PLAIN_COOLING = Cooling(seam_length=8, hot=0.05, cold=0.003, stages=4, sweeps=3)
+CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=4, cuts=True)
+# A beam stays warm, so that it favours the rows that leave it many ways on.
+_BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
+# A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
+_VERTEX_LOAD, _TABLE_LOAD = 10, 150
+_LEAF_SIZE = 6  # Above that, joining is as quick as searching, and interpreted it is quicker.
+
+
+class Draft(NamedTuple):
+    """Each table's best row, and the cut edges that both sides take."""
+
+    bound: int  # Of the tables that it was chosen from.
+    edges: Callable[[], Ints]
+
+
+class Frontier:
+    """Its tables hold an optimum, unless the board already has one or a beam has cut them.
+
+    The first `grow` makes them.
+    """
+
+    def __init__(
+        self, board: Board, hierarchy: Hierarchy, settings: Settings, budget: Budget
+    ) -> None:
+        self.board, self.hierarchy, self.budget, self.crew = board, hierarchy, budget, settings.crew
+        self.scale = scale_of(board.problem)
+        self.bound: int | None = None  # Scaled, as slack is.
+        self.keeps_ties = False  # Whether rows that can only equal the best solution stay.
+        self.waiting: dict[int, int] = {}  # The pairs of each join that was put off.
+        small = replace(settings, leaf_size=min(settings.leaf_size, _LEAF_SIZE))
+        self.blocks = leaf_blocks(hierarchy, small)  # Those that have tables, in order.
+        self.stats = {"blocks": len(self.blocks), "rows": 0}  # Of the leaves.
+        self._sizes = np.ones_like(self.blocks)  # By table: its rows.
+        self._owners = np.zeros_like(self.blocks)  # By table: its region.
+        self._pruned_to = ENDLESS  # The room that no row exceeds.
+        self._least_rows = settings.region_rows or self.crew.least_rows
+        self._places: list[Place] = []
+        self._regions: dict[int, Place] = {}
+        self._made_in: dict[int, int] = {}  # The region that has a moved table's backtrace.
+
+    @property
+    def rows(self) -> int:
+        """The number of rows in all tables."""
+        return int(self._sizes.sum())
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether no further solution can come of these tables."""
+        return len(self.blocks) == 1 or not self._sizes.all() or self.room < 0
+
+    @property
+    def goal(self) -> int:
+        """The least length of the solutions that the tables must still hold."""
+        return self.board.goal - self.board.step if self.keeps_ties else self.board.goal
+
+    @property
+    def room(self) -> int:
+        """How much a solution may lose against the bound and still reach the goal."""
+        if self.bound is None or self.board.best == NO_SOLUTION:
+            return ENDLESS - 1
+        return min(self.bound - self.goal * self.scale, ENDLESS - 1)
+
+    def grow(self, pairs: int, allowed: Flags | None = None, beam: bool = False) -> None:
+        """Make the `allowed` joins that try at most that many pairs.
+
+        A beam also cuts costlier joins down to that, but only one on each way up: after it the
+        prices are too stale to choose by.
+        """
+        if not self._regions:
+            self._plant(pairs, allowed)
+        grown: dict[int, Growth] = self._ask_all(Region.grow, self.room, pairs, allowed, beam)
+        self._count({region: growth.rows for region, growth in grown.items()})
+        self.waiting = {b: n for growth in grown.values() for b, n in growth.waiting.items()}
+        apart = are_siblings(self.hierarchy, self.blocks) & (np.diff(self._owners) != 0)
+        for block in self.hierarchy.parents[self.blocks[1:][apart]].tolist():
+            if self.hierarchy.widths[block] <= MOST_PORTS and (allowed is None or allowed[block]):
+                self.waiting[block] = 0
+        region = max(grown, key=lambda region: grown[region].longest)
+        self.board.offer_lazily(grown[region].longest, partial(self._trace, {region: [(WHOLE, 0)]}))
+        self.budget.count_blocks(2 * self.stats["blocks"] - 1, len(self.blocks) - 1)
+
+    def price(self, cooling: Cooling = _PLAIN_COOLING) -> int:
+        """Appraise every row afresh. Gives a bound on the solutions that the tables hold."""
+        self._even_out()
+        layout = self.blocks, self._owners, self.goal, cooling, self.bound is None
+        calls = {region: (self._regions[region], (region, *layout)) for region in self._at_work()}
+        shares = self.crew.confer(Region.price, calls, self.budget)
+        self.bound, self._pruned_to = sum(shares.values()), ENDLESS
+        return self.bound // self.scale
+
+    def prune(self, most_rows: int | None = None) -> None:
+        """Drop the rows that lose too much; in a beam, all but `most_rows` of each table."""
+        if self.bound is not None and (most_rows or self.room < self._pruned_to):
+            self._pruned_to = self.room
+            self._count(self._ask_all(Region.prune, self._pruned_to, most_rows))
+
+    def fixings(self) -> Fixings:
+        """What the rows agree on, and so holds of the optimum that is among them.
+
+        Tables keep only one of several ways that do equally well, so other optima may be ruled
+        out. That makes these unfit for the board, where they would meet other strategies' fixings.
+        """
+        problem, answers = self.board.problem, self._ask_all(Region.tally)
+        taken, forced = np.zeros_like(problem.forced), problem.forced.copy()
+        while answers:
+            for found in answers.values():
+                taken[found.ever] = forced[found.always] = True
+            missing = self._by_maker([rows for found in answers.values() for rows in found.missing])
+            answers = self._ask(Region.tally_left_behind, {r: (m,) for r, m in missing.items()})
+        ends = np.concatenate([problem.tails[forced], problem.heads[forced]])
+        is_passed = np.bincount(ends, minlength=problem.size) > 1
+        usable = np.column_stack([taken, taken & ~problem.one_way])
+        return Fixings(usable, forced, problem.required, problem.ends & ~is_passed)
+
+    def copy(self) -> "Frontier":
+        """One that can go its own way."""
+        other, regions = copy.copy(self), list(self._regions.values())
+        copies = self.crew.map(lambda at: at.keep(self.budget, Region.copy), regions, self.budget)
+        other._regions = dict(zip(self._regions, copies, strict=True))
+        other._made_in = dict(self._made_in)
+        return other
+
+    def hand_over(self, board: Board, budget: Budget) -> None:
+        """Go on in another strategy's name and time."""
+        self.board, self.budget = board, budget
+
+    def dive(self, pairs: int, drafts: bool = False) -> Draft | None:
+        """Take the priced tables to the root in a beam, for a good solution. That uses them up.
+
+        The beam starts at `pairs` a join, and widens as the tables get fewer. It may come to a
+        dead end, or to blocks that are too wide. If it `drafts`, it gives its last draft.
+        """
+        self.keeps_ties, at_first, draft = False, len(self.blocks), None
+        while not self.exhausted:
+            if drafts and self.bound is not None and self.bound > 0:
+                cut_edges = self._ask_all(Region.choose_draft)
+                draft = Draft(self.bound // self.scale, partial(self._draft_edges, cut_edges))
+            before = len(self.blocks)
+            width = int(pairs * (at_first / before) ** 0.75)
+            self.prune(2 * width)
+            self.grow(width, beam=True)
+            if len(self.blocks) == before:  # What is left is too wide.
+                break
+            if not self.exhausted:
+                self.price(_BEAM_COOLING)
+        return draft
+
+    def collect(self) -> dict[int, EdgeTable]:
+        """Take every table out of its region. After that the frontier can only `rebuild`."""
+        parcels = self._recall(np.ones(len(self.blocks), np.bool_))
+        return {block: parcels[block].holding.table for block in self.blocks.tolist()}
+
+    def rebuild(self, origins: Mapping[int, int]) -> Ints:
+        """The edges inside these collected blocks that their rows of these origins use."""
+        return self._trace(self._by_maker(list(origins.items())))
+
+    def _plant(self, pairs: int, allowed: Flags | None) -> None:
+        self._places, loads = self.crew.places(self.budget), self.hierarchy.sizes[self.blocks]
+        count = worth_having(_VERTEX_LOAD * loads, len(self._places), self._least_rows)
+        self._owners = allot(self.hierarchy, self.blocks, loads, count)
+        self.budget.count_blocks(2 * len(self.blocks) - 1, 2 * len(self.blocks) - 1)
+        with self.budget.timing("tables"):
+            self._found_regions()
+            work = {r: (self.blocks[self._owners == r], pairs, allowed) for r in self._at_work()}
+            self.stats["rows"] = sum(self._ask(Region.plant, work).values())
+
+    def _found_regions(self) -> None:
+        def found(region: int) -> Place:
+            problem = self.board.problem
+            return self._places[region].keep(self.budget, Region.empty, problem, self.hierarchy)
+
+        new = [region for region in self._at_work() if region not in self._regions]
+        self._regions |= zip(new, self.crew.map(found, new, self.budget), strict=True)
+        self.crew.note_regions(len(self._at_work()))
+
+    def _even_out(self) -> None:
+        if len(self._places) == 1:
+            return
+        loads, places = self._sizes + _TABLE_LOAD, len(self._places)
+        owners = reallot(self.hierarchy, self.blocks, loads, self._owners, places, self._least_rows)
+        moving, arrivals = owners != self._owners, defaultdict(list)
+        parcels, self._owners = self._recall(moving), owners
+        self._found_regions()
+        for block, region in zip(
+            self.blocks[moving].tolist(), owners[moving].tolist(), strict=True
+        ):
+            arrivals[region].append(parcels[block])
+        self._ask(Region.take, {region: (some,) for region, some in arrivals.items()})
+
+    def _recall(self, which: Flags) -> dict[int, Parcel]:
+        blocks, owners = self.blocks[which], self._owners[which]
+        self._made_in = dict(zip(blocks.tolist(), owners.tolist(), strict=True)) | self._made_in
+        wanted = {r: (blocks[owners == r].tolist(),) for r in np.unique(owners).tolist()}
+        return {p.block: p for some in self._ask(Region.give, wanted).values() for p in some}
+
+    def _draft_edges(self, cut_edges: Mapping[int, Ints]) -> Ints:
+        edges, sides = np.unique(np.concatenate(list(cut_edges.values())), return_counts=True)
+        inner = self._completed(self._ask(Region.trace_draft, dict.fromkeys(cut_edges, ())))
+        return np.concatenate([edges[sides == 2], inner])
+
+    def _trace(self, rows: Mapping[int, list[tuple[int, int]]]) -> Ints:
+        return self._completed(self._ask(Region.trace, {r: (some,) for r, some in rows.items()}))
+
+    def _completed(self, answers: Mapping[int, list[Traced]]) -> Ints:
+        """The edges that regions have traced, and those of the rows that they lack."""
+        traced = [answer for some in answers.values() for answer in some]
+        missing = self._by_maker([row for _, rows in traced for row in rows])
+        edges = [found for found, _ in traced]
+        return np.concatenate([*edges, self._trace(missing)] if missing else edges)
+
+    def _by_maker(self, rows: list[tuple[int, T]]) -> dict[int, list[tuple[int, T]]]:
+        by_region = defaultdict(list)
+        for block, row in rows:
+            by_region[self._made_in[block]].append((block, row))
+        return by_region
+
+    def _count(self, rows: Mapping[int, Mapping[int, int]]) -> None:
+        """Take note of each region's blocks and their rows."""
+        tables = np.array([(b, n, r) for r, sizes in rows.items() for b, n in sizes.items()])
+        order = np.argsort(self.hierarchy.starts[tables[:, 0]])
+        self.blocks, self._sizes, self._owners = tables[order].T.copy()
+
+    def _at_work(self) -> list[int]:
+        # Not `np.unique`, whose first call imports `numpy.ma` and so slows a small solve.
+        return np.flatnonzero(np.bincount(self._owners)).tolist()
+
+    def _ask_all(self, method: Callable[..., Any], *arguments: Any) -> dict[int, Any]:
+        return self._ask(method, dict.fromkeys(self._at_work(), arguments))
+
+    def _ask(self, method: Callable[..., Any], arguments: Mapping[int, tuple]) -> dict[int, Any]:
+        """Call a method of several regions at once."""
+
+        def call(region: int) -> Any:
+            return self._regions[region].run(self.budget, method, *arguments[region])
+
+        return dict(zip(arguments, self.crew.map(call, list(arguments), self.budget), strict=True))

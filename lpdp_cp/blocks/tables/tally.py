@@ -1,0 +1,75 @@
+"""Following the back-pointers of many rows at once, to see which edges they agree on."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.compiled import Array, Flags, Ints
+from .backtrace import (
+    EDGE_BITS,
+    FIRST_EDGE,
+    LEFT_STEP,
+    NO_STEP,
+    RIGHT_STEP,
+    Backtrace,
+    Elsewhere,
+    Steps,
+)
+
+
+class Tally(NamedTuple):
+    """The edges that some of a table's rows take, and those that all of them take."""
+
+    ever: Ints
+    always: Ints
+    missing: list[tuple[int, Ints]]  # The blocks and rows that are `Elsewhere`.
+
+
+def tally(tables: Iterable[tuple[Backtrace, Ints]]) -> Tally:
+    """For some rows of each of these tables, whose blocks do not overlap."""
+    ever, always = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    missing, todo = [], list(tables)
+    bottoms: dict[int, tuple[Steps, Flags]] = {}
+    while todo:
+        backtrace, rows = todo.pop()
+        if isinstance(backtrace, Elsewhere):
+            missing.append((backtrace.block, rows))
+        elif isinstance(backtrace, Steps):
+            if id(backtrace) not in bottoms:
+                bottoms[id(backtrace)] = backtrace, np.zeros(len(backtrace.steps), np.bool_)
+            bottoms[id(backtrace)][1][rows] = True
+        else:
+            taken, shifts = backtrace.taken[rows], np.arange(len(backtrace.edges))
+            ever.append(backtrace.edges[int(np.bitwise_or.reduce(taken)) >> shifts & 1 > 0])
+            always.append(backtrace.edges[int(np.bitwise_and.reduce(taken)) >> shifts & 1 > 0])
+            todo += [(half, _distinct(halves[rows])) for half, halves in backtrace.halves]
+    for (edges, steps), is_wanted in bottoms.values():
+        steps = steps[_with_those_below(steps, is_wanted)]
+        # A table's steps stand together. One that adds no edge shares its `FIRST_EDGE` with the
+        # next, which then seems to agree on none: that errs on the safe side.
+        firsts, starts = np.unique(steps[:, FIRST_EDGE], return_index=True)
+        ever.append(edges[_places(firsts, np.bitwise_or.reduceat(steps[:, EDGE_BITS], starts))])
+        always.append(edges[_places(firsts, np.bitwise_and.reduceat(steps[:, EDGE_BITS], starts))])
+    return Tally(np.concatenate(ever), np.concatenate(always), missing)
+
+
+def _distinct(rows: Array) -> Ints:
+    is_there = np.zeros(rows.max(initial=0) + 1, np.bool_)
+    is_there[rows] = True
+    return np.flatnonzero(is_there)
+
+
+def _with_those_below(steps: Array, is_wanted: Flags) -> Flags:
+    is_reached, latest = is_wanted.copy(), np.flatnonzero(is_wanted)
+    while len(latest):
+        halves = steps[latest][:, [LEFT_STEP, RIGHT_STEP]]
+        latest = _distinct(halves[halves != NO_STEP])
+        is_reached[latest] = True
+    return is_reached
+
+
+def _places(firsts: Array, words: Array) -> Ints:
+    """The places of the bits that are set, where each word's begin at its first."""
+    which, bits = np.nonzero(words[:, None] >> np.arange(8 * words.itemsize - 1) & 1)
+    return firsts[which] + bits

@@ -1,0 +1,1 @@
+"""Textbook graph algorithms on flat arrays: traversal, shortest paths, flows and cuts."""

@@ -1,1 +1,0 @@
-"""Hash joins: from the tables of a block's halves to its own."""

@@ -1,0 +1,31 @@
+"""Solutions of relaxations, by which heuristics steer."""
+
+from typing import NamedTuple
+
+from ..runtime.compiled import Floats
+from .float_bounds import Certificate
+from .strategy import Task
+
+
+class Relaxed(NamedTuple):
+    """A solution of a relaxation, by the closure's variables, and the bound that goes with it."""
+
+    values: Floats
+    certificate: Certificate
+
+    @property
+    def gains(self) -> Floats:
+        """The reduced costs, in units of length."""
+        return self.certificate.reduced_costs / self.certificate.scale
+
+
+class Guide:
+    """The relaxations that have been solved, for whichever strategy can steer by them."""
+
+    def __init__(self, task: Task) -> None:
+        self.flow: Relaxed | None = None  # Of the degree equations alone.
+        self.latest: Relaxed | None = None
+
+    def has_other_than(self, relaxed: Relaxed | None) -> bool:
+        """Whether another has been solved since that one."""
+        return self.latest is not relaxed

@@ -1,0 +1,104 @@
+"""Cuts tighten the bound, and whatever their sets and multipliers they cost no optimum."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from lpdp_cp.blocks.lagrangian import core, pricing, tuning
+from lpdp_cp.blocks.lagrangian.cuts import Cut
+from lpdp_cp.blocks.regions.frontier import CUTTING
+from lpdp_cp.graph.adjacency import adjacency
+from lpdp_cp.graph.odd_cycles import odd_cycles
+from tests import brute
+from tests.blocks.lagrangian.test_pricing import climb, frontier_of, grid
+from tests.brute import seeds
+
+
+def case(seed, directed):
+    """One whose optimum is no cycle of two arcs, which is left to reductions."""
+    _, graph, question, optimum = brute.wide_case(seed, directed=directed)
+    rings = [brute.length_of(graph, [u, v, u]) for u, v in graph.edges if graph.has_edge(v, u)]
+    return graph, question, None if optimum in rings else optimum
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("regions", [1, 3])
+@seeds(12)
+def test_the_cuts_that_are_found_keep_an_optimum(regions, directed, seed):
+    graph, question, optimum = case(seed, directed)
+    if optimum:
+        board = brute.board_of(graph, optimum - 1, **question)
+        with pytest.MonkeyPatch.context() as patch, frontier_of(board, regions) as frontier:
+            patch.setattr(core, "_WORTH_CHOOSING", np.inf)
+            patch.setattr(tuning, "_MARGIN", random.Random(seed).choice([0.1, 5, 28]))
+            assert climb(frontier, optimum, CUTTING)[0] == optimum
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("regions", [1, 3])
+@seeds(25)
+def test_any_cut_with_any_multiplier_keeps_an_optimum(regions, seed):
+    def any_cuts(tables, around, *_):
+        yield from ()
+        r = random.Random(seed + around.region)
+        edges = np.unique(np.concatenate([table.ports for table in tables]) >> 1).tolist()
+        found = []
+        for is_parity in [False, True] * 3 if edges else []:
+            some = r.sample(edges, r.choice([1, r.randint(1, len(edges)), len(edges)]))
+            ports = [2 * edge + side for edge in some for side in (0, 1)]
+            marks = r.sample(ports, 3 if is_parity and len(ports) > 2 else 1)
+            found.append(Cut(is_parity, frozenset(ports), frozenset(marks)).among(around))
+        return list(filter(None, found))
+
+    def ruin(seams, border, dual, cuts, *rest):
+        end_price = yield from tuning.tune(seams, border, dual, cuts, *rest)
+        r = random.Random(seed + border.region)
+        for i in range(len(cuts)):
+            cuts.multipliers[i] = r.choice([0, 0, 0, -5, 3, 1e30, np.nan]) if seed % 2 else 0.0
+        if len(cuts):
+            cuts.multipliers[seed % len(cuts)] = 1e6
+        return end_price
+
+    graph, question, optimum = case(seed, seed % 3 == 0)
+    if optimum:
+        board = brute.board_of(graph, optimum - 1, **question)
+        with pytest.MonkeyPatch.context() as patch, frontier_of(board, regions) as frontier:
+            patch.setattr(pricing, "broken_cuts", any_cuts)
+            patch.setattr(pricing, "tune", ruin)
+            assert climb(frontier, optimum, CUTTING)[0] == optimum
+
+
+@pytest.mark.parametrize("regions", [1, 4])
+@pytest.mark.parametrize("question", [{"source": 0, "target": 399}, {"cycle": True}, {}])
+def test_cuts_close_much_of_the_gap_that_seams_leave(question, regions):
+    def gap(cooling):
+        with frontier_of(brute.board_of(graph, optimum - 1, **question), regions) as frontier:
+            frontier.grow(300)
+            return frontier.price(cooling) - optimum
+
+    graph = brute.weighted(grid(20, 20), random.Random(3), "wide")
+    optimum = brute.run(graph, brute.Settings("join"), **question).length
+    assert 0 <= gap(CUTTING) < 0.7 * gap(CUTTING._replace(cuts=False))
+
+
+@seeds(30)
+def test_odd_cycles_are_closed_odd_short_and_found_if_there_are_any(seed):
+    r = random.Random(seed)
+    graph = nx.gnm_random_graph(8, r.randint(6, 14), seed)
+    ends = np.array(graph.edges)
+    is_odd = np.array([r.random() < 0.3 for _ in ends])
+    lengths = np.array([r.choice([0, 0.2, 0.4]) for _ in ends])
+    number = {frozenset(pair): i for i, pair in enumerate(ends.tolist())}
+    rings = [
+        [number[frozenset(pair)] for pair in nx.utils.pairwise(cycle, cyclic=True)]
+        for cycle in nx.simple_cycles(graph)
+    ]
+    indexed = adjacency(8, ends[:, 0].copy(), ends[:, 1].copy())
+    starts, edges = odd_cycles(indexed, is_odd, lengths, 0.79, np.zeros(1, np.int64))
+    assert (len(starts) > 1) == any(is_odd[c].sum() % 2 and lengths[c].sum() < 0.7 for c in rings)
+    for cycle in np.split(edges, starts[1:-1]) if len(edges) else []:
+        assert is_odd[cycle].sum() % 2 == 1
+        assert lengths[cycle].sum() < 0.79
+        assert not (np.bincount(ends[cycle].ravel()) % 2).any()
