@@ -76,7 +76,7 @@ def _set_up(standings: Standings) -> list[str]:
         code_block(commands),
         bullets(facts),
         "Every figure is of one run. Seconds are the whole process's, so start-up, reading and "
-        "partitioning count; kernels are compiled beforehand. *Solved* means proved optimal "
+        "partitioning count. *Solved* means proved optimal "
         "within both limits. A *skipped* run was never made, because that solver cannot take "
         "the question, or had met a limit on smaller instances of the family. It counts as not "
         "solved, though it might have been.",

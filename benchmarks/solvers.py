@@ -38,7 +38,7 @@ class Solver:
     name: str
     command: tuple[str, ...]
     read: Callable[[str], Claim]
-    warm_up: tuple[str, ...]  # Run once on a tiny graph, so that no timed run compiles anything.
+    warm_up: tuple[str, ...]  # Run once on a tiny graph, so that no timed run starts cold.
     stops_itself: bool = False  # It may overrun a little, to print a path and a bound.
     in_checkout: bool = False
     may_refuse: bool = False  # Exit code 2 and `error: REASON` say that it cannot take a question.

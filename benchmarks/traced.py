@@ -42,7 +42,7 @@ def main(trace_file: str, strategy: str, *arguments: str) -> int:
         return CANNOT_START
     if strategy:
         import_module("lpdp_cp.engine.portfolio").use_only(strategy)
-    if arguments[0] == "compile":  # A build without that command compiles in any solve.
+    if arguments[0] == "compile":  # Older builds compile on that command, or else in any solve.
         arguments = ("compile",) if find_spec("lpdp_cp.cli.compile") else ("solve", arguments[1])
     sys.argv = ["lpdp-cp", *arguments]
     # Line by line, so that a run that is killed keeps its trace.

@@ -23,6 +23,6 @@ def main() -> int:
 
     code = run(sys.argv[1:])
     signals.finish(code)
-    # Spares the interpreter its last collections, which walk all of numba's objects.
+    # Spares the interpreter its last collections, which walk every object of every library.
     gc.freeze()
     return code

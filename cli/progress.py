@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.live import Live
 
-COMPILING = "compiling the solver meanwhile; `lpdp-cp compile` does it all once, in about a minute"
 _SECONDS_BEFORE_DISPLAY = 0.3
 _SECONDS_BETWEEN_LINES = 30.0
 
@@ -47,17 +46,12 @@ class Reporter:
 
     def __init__(self) -> None:
         self._on_terminal = is_terminal(sys.stderr)
-        self._said_compiling = False
         self._shown_at: float | None = None
         self._live: Live | None = None
         self._spinner: RenderableType = ""
 
     def __call__(self, progress: Progress) -> None:
         now = time.monotonic()
-        compiling = progress.stage == "compiling"
-        if compiling and not self._said_compiling:
-            note(COMPILING)
-            self._said_compiling = True
         if self._shown_at is None:
             self._shown_at = now
         if self._on_terminal:

@@ -18,9 +18,6 @@ def interruptibly(
     function: Callable[..., T], salvage: Callable[[Interrupted], T], quiet: bool, **arguments: Any
 ) -> T:
     """Call `solve` or `compare` with a progress display. Signals must be deferred around this."""
-    from lpdp_cp.engine.warmup import prepare_for
-
-    prepare_for(arguments["graph"])  # It may import Numba, which a signal must not break into.
     reporter = Reporter()
     try:
         with signals.raised():
@@ -87,8 +84,6 @@ def explanation(problem: Problem, result: Result) -> str | None:
 
 def _explanation(problem: Problem, result: Result) -> str | None:
     source, target = problem.source, problem.target
-    if result.stats.get("compiling") and result.stats.get("stopped"):
-        return "the solver was still being compiled; after `lpdp-cp compile` it gets much further"
     if result.status == Status.UNKNOWN:
         return "stopped before any path was found; one may still exist"
     if result.status == Status.INFEASIBLE:

@@ -1,7 +1,7 @@
 """Ctrl-C and SIGTERM, which mean the same.
 
 While there is nothing to lose, a signal ends the process on the spot: an exception raised inside
-an import or a compilation can be swallowed, or come out as another. Within `deferred` a signal is
+an import can be swallowed, or come out as another. Within `deferred` a signal is
 only noted, and within `raised` it becomes the KeyboardInterrupt that stops a solve.
 """
 

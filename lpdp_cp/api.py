@@ -10,7 +10,6 @@ from typing import Any
 from .engine.asking import initial_solution, pose
 from .engine.options import backends_to_compare, check_for_cluster, checked_budget, checked_settings
 from .engine.pipeline import Solve
-from .engine.warmup import prepare_for
 from .engine.watching import watched
 from .errors import Interrupted, NotProved
 from .model.arguments import checked_query, network_for
@@ -128,7 +127,6 @@ def solve(
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     checked_budget(time_limit, 1 if memory_limit is None else memory_limit)  # Before a cluster.
     query = checked_query(network, source, target, cycle, via, avoid, **further)
-    prepare_for(network)
     with ExitStack() as stack:
         if any(option is not None for option in (workers, scheduler, client)):
             from .cluster.workers import cluster_crew

@@ -91,7 +91,7 @@ class Result:
     backend
         The backend that ran, never `auto`.
     seconds
-        The solve alone: reductions, partitioning and any compiling count, and reading does not.
+        The solve alone: reductions and partitioning count, and reading does not.
     stats
         Seconds per stage, sizes, and under `stopped` the reason why a proof ended early.
     edges

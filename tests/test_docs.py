@@ -16,8 +16,8 @@ import lpdp_cp
 from lpdp_cp.blocks.hierarchy.tree import Hierarchy
 from lpdp_cp.blocks.regions.frontier import Frontier
 from lpdp_cp.blocks.tables.filling import Filler
+from lpdp_cp.blocks.tables.kernels import LENGTH, LOOSE
 from lpdp_cp.blocks.tables.leaves import leaf_tables
-from lpdp_cp.blocks.tables.table import LENGTH, LOOSE
 from lpdp_cp.combine.circuit import Circuit
 from lpdp_cp.engine.asking import ask
 from lpdp_cp.engine.portfolio import BACKENDS, STRATEGIES

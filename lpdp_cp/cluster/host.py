@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 from .. import __version__
 from ..errors import InputError
-from ..kernels.dispatch import compile_from_now_on
 from ..runtime.budget import Budget, OutOfReach, Stopped
 from ..runtime.crew import Place
 from ..runtime.machine import default_memory_limit
@@ -50,7 +49,6 @@ class Host:
         self._kept: dict[int | None, tuple[Place, Budget]] = {}
         self._mail, self._cancelled = Mail(worker), set[int]()
         worker.handlers[HANDLER] = MethodType(_answer, worker)
-        compile_from_now_on()
 
     async def run(self, head: bytes, body: bytes) -> bytes:
         """From a pickled `Call`, function and arguments to a pickled result and obstacle."""

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from ..blocks.regions.frontier import Draft
-from ..blocks.tables.rows import MOST_PORTS
+from ..blocks.tables.kernels import MOST_PORTS
 from ..heuristics.drafts import offer_mended
 from ..model.closure import closure_of
 from ..model.relaxed import Guide
 from ..model.strategy import Strategy
 from ..relaxations.flow import heaviest_flow
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Ints
 from .flow_bound import FlowBound
 from .rounds import LastRound, is_tangled
 

@@ -18,8 +18,8 @@ from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..relaxations.degrees import fixed_by_reduced_cost
 from ..relaxations.program import Program
 from ..relaxations.separation import Separator
+from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Floats, Ints
 from .branching import WHOLE, Pseudocosts
 
 _COLUMNS_PER_VERTEX = 5

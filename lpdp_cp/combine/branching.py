@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..relaxations.program import Program
-from ..runtime.compiled import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 
 WHOLE = 1e-5  # A value this near to 0 or 1 is whole.
 _MOST_TRIALS, _TRIAL_ITERATIONS = 6, 60

@@ -11,12 +11,21 @@ from typing import Any
 import numpy as np
 
 from ..blocks.regions.frontier import Frontier
-from ..blocks.tables.rows import ENDLESS, EdgeTable
-from ..blocks.tables.table import AWAY, EITHER, FIRST_PORT, LOOSE, MATE_BITS, SEALED, SENSE_SHIFT
+from ..blocks.tables.kernels import (
+    AWAY,
+    EITHER,
+    ENDLESS,
+    FIRST_PORT,
+    LOOSE,
+    MATE_BITS,
+    SEALED,
+    SENSE_SHIFT,
+)
+from ..blocks.tables.rows import EdgeTable
 from ..model.problem import FREE
 from ..model.strategy import Strategy
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 from .solver import BYTES_PER_VARIABLE, Solver
 
 _SLACK_STEPS = 10_000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..blocks.regions.frontier import Frontier
-from ..blocks.tables.rows import MOST_PORTS
+from ..blocks.tables.kernels import MOST_PORTS
 from ..model.strategy import Strategy, Task
 from ..model.weights import MOST
 from ..runtime.budget import Budget

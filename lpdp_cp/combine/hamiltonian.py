@@ -10,7 +10,6 @@ import numpy as np
 
 from ..heuristics.patches import offer_best_cycle
 from ..heuristics.patching import Patching
-from ..heuristics.tours import list_cycles
 from ..model.closure import closure_of
 from ..model.problem import NO_SOLUTION
 from ..model.relaxed import Guide, Relaxed
@@ -97,6 +96,6 @@ class Hamiltonian(Strategy):
             if 1 < len(merged := patching.cycles()) < len(cycles):
                 cover.forbid_subtours(merged)
             cycles = merged
-        cover.prefer(*list_cycles(patching.tours))
+        cover.prefer(*patching.tours.list_cycles())
         if len(cycles) == 1 or self.settings.heuristics:
             offer_best_cycle(self.board, closure, cycles, self._random, budget)

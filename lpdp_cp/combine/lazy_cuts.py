@@ -18,8 +18,8 @@ from ..model.float_bounds import Certificate
 from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy, Task, seconds_for_a_model
 from ..relaxations.degrees import degree_equations
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints
 from .solver import BYTES_PER_VARIABLE, Solver
 
 _LOW_DEGREE = 4

@@ -12,8 +12,8 @@ from ..model.rules import CAPS, TRAIL
 from ..model.strategy import Strategy
 from ..model.trails import euler_walk
 from ..relaxations.t_joins import Evened, balanced, evened
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 
 _MOST_PARTS = 3
 _FINENESS = 1000

@@ -10,7 +10,6 @@ from ..model.problem import Problem
 from ..model.strategy import Strategy, Task
 from ..presolve.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
-from .rehearsal import rehearse_tables
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
 _WORTH_A_RESTART = 0.8  # The share of the open edges that the board's fixings leave.
@@ -48,7 +47,6 @@ class PricedJoins(Strategy):
         problem, self.obstacle = self._view.problem, None
         if self.settings.backend != self.backend and not suits_tables(problem):
             raise OutOfReach("the graph is too dense for tables")
-        rehearse_tables(len(problem.tails))
         last = self.task.shared(LastRound)
         rounds = Rounds(self._view, self.settings, last, budget, orients=True)
         self.stats = rounds.frontier.stats

@@ -10,13 +10,12 @@ from ..blocks.hierarchy.annealing import PRICED
 from ..blocks.hierarchy.planning import idle_width, plan
 from ..blocks.hierarchy.tree import Hierarchy
 from ..blocks.regions.frontier import CUTTING, Frontier
-from ..blocks.tables.rows import MOST_PORTS
-from ..kernels.dispatch import is_interpreting
+from ..blocks.tables.kernels import MOST_PORTS
 from ..model.board import Board
 from ..model.problem import Problem
 from ..model.strategy import Settings, Task
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import WorkerLost
 from .climb import Climb
 
@@ -26,7 +25,6 @@ _WORTH_CUTS = 8  # Rows for each of the first pairs. With fewer, another round i
 # Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
 # it. After that their share halves with every few edges in the widest cut.
 HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
-_INTERPRETED = 15  # Times as long, while some kernels are.
 _EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
 _MOST_SETBACKS = 3  # In a row, with no better bound between them.
 _LEAST_GAIN = 0.05  # In typical weights.
@@ -152,8 +150,7 @@ class Rounds:
 
     def _floor_by_width(self) -> float:
         widest, edges = self._widest, len(self.board.problem.tails)
-        slowness = _INTERPRETED if is_interpreting() else 1
-        is_early = self.budget.spent < slowness * (_SECONDS + _SECONDS_PER_EDGE * edges)
+        is_early = self.budget.spent < _SECONDS + _SECONDS_PER_EDGE * edges
         # However wide a map is, its first round gives a good bound, and its first beam a good path.
         is_promising = self.frontier.bound is None or (is_early and widest <= MOST_PORTS)
         if is_promising and not is_tangled(widest, edges):

@@ -12,8 +12,8 @@ from ..model.strategy import Strategy
 from ..model.trails import euler_walk
 from ..relaxations.side_rows import as_constraints
 from ..relaxations.trail_rows import TrailRows, trail_closure, trail_equations
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 from .circuit import Circuit
 from .lazy_cuts import is_too_fine
 from .solver import BYTES_PER_VARIABLE, Solver

@@ -10,8 +10,8 @@ from ..model.trails import euler_walk
 from ..relaxations.program import Program
 from ..relaxations.side_rows import SideRows, as_constraints
 from ..relaxations.trail_rows import TrailRows, trail_closure, trail_equations
+from ..runtime.arrays import Floats
 from ..runtime.budget import Budget
-from ..runtime.compiled import Floats
 from .branch_and_cut import BranchAndCut
 
 

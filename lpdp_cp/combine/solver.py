@@ -8,8 +8,8 @@ import numpy as np
 from ..model.float_bounds import reported_bound
 from ..model.strategy import Strategy
 from ..model.weights import MOST
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Ints
 
 _PORTFOLIO = 8  # With fewer workers, CP-SAT leaves out the one that uses the whole program.
 BYTES_PER_VARIABLE = 3000

@@ -15,7 +15,7 @@ from ..model.query import Query, only_one
 from ..model.question import Question
 from ..model.weights import scale
 from ..presolve.pieces import find_pieces
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 
 def ask(network: Network, *arguments: Any, **keywords: Any) -> Question:

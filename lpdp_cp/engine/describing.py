@@ -10,7 +10,7 @@ import numpy as np
 from ..blocks.hierarchy.annealing import PRICED
 from ..blocks.hierarchy.planning import plan
 from ..blocks.hierarchy.tree import Hierarchy
-from ..blocks.tables.rows import MOST_PORTS
+from ..blocks.tables.kernels import MOST_PORTS
 from ..combine.rounds import suits_tables
 from ..model.arguments import network_for
 from ..model.network import AnyGraph, as_network

@@ -16,7 +16,6 @@ from .asking import initial_solution, pose
 from .options import checked_budget, checked_settings
 from .pipeline import Solve
 from .ranking import Ranking
-from .warmup import prepare_for
 
 _REPORT_EVERY = 0.1
 
@@ -58,7 +57,6 @@ def longest_paths(
     settings = checked_settings(backend, partition, max_boundary, threads, seed, gap)
     limits = checked_budget(time_limit, memory_limit)
     query = checked_query(network, source, target, **question)
-    prepare_for(network)
     posed = pose(query)
     initial = None if initial_path is None else initial_solution(posed, initial_path)
     return _results(

@@ -12,7 +12,7 @@ from ..presolve.acyclic import solve_acyclic
 from ..presolve.pieces import heaviest_edges
 from ..presolve.reduction import Reduction
 from ..presolve.ruled import RuledReduction
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,14 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..kernels.dispatch import is_compiling, without_waiting
 from ..model.answers import Answer, named_steps
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION
 from ..model.question import Question
 from ..model.strategy import Settings, Strategy, Task
 from ..result import Progress, Result, Status, gap_between
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 from ..runtime.machine import memory_in_use
 from .account import Account
 from .pieces import Piece, acyclic_shortcut, reduced_pieces
@@ -87,18 +86,16 @@ class Solve:
         strategy, share = next(iter(self.budget.at_work.copy().items()), (None, self.budget))
         blocks = min(share.blocks_done, share.blocks_total), share.blocks_total
         seconds = self.budget.seconds
-        stage = "compiling" if strategy is None and is_compiling() else share.stage
-        return Progress(stage, *blocks, length, bound, seconds, memory_in_use(), strategy)
+        return Progress(share.stage, *blocks, length, bound, seconds, memory_in_use(), strategy)
 
     def result(self) -> Result:
         """The best solution so far, verified, and what is proved about it."""
         question, (best, bound, solution) = self.question, self._standing()
-        with without_waiting():  # The compilers may be busy for long after a time limit.
-            edges = solution()
-            answer = None if edges is None else question.answer(edges)
-            if answer and self._initial is not None and question.scaled.rounded:
-                # Rounding may have misled.
-                answer = max(answer, question.answer(self._initial), key=lambda one: one.length)
+        edges = solution()
+        answer = None if edges is None else question.answer(edges)
+        if answer and self._initial is not None and question.scaled.rounded:
+            # Rounding may have misled.
+            answer = max(answer, question.answer(self._initial), key=lambda one: one.length)
         path, length = (answer.path, answer.length) if answer else (None, None)
         upper_bound = None if bound == NO_SOLUTION else question.length(bound, length)
         account, scheduler = self._account
@@ -108,7 +105,7 @@ class Solve:
         if asked == "auto" or (asked == "join" and question.problem.rules):
             backend = account.prover or backend
         stats = account.stats(question) | {"seconds": dict(self.budget.stage_seconds)}
-        stats |= self.settings.crew.stats | ({"compiling": True} if is_compiling() else {})
+        stats |= self.settings.crew.stats
         proved = bound == best or question.are_one_float(best, bound)
         reason = self.gave_up or self.budget.stop_reason
         if question.scaled.rounded:

@@ -21,7 +21,7 @@ from ..presolve.reduction import Reduction
 from ..questions.trails import gadget_graph
 from ..relaxations.bounded_search import BoundedSearch
 from ..relaxations.knapsack import knapsack_of
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .portfolio import backend_for
 from .scheduler import Scheduler
 

@@ -11,7 +11,6 @@ import math
 from collections.abc import Callable, Mapping
 from queue import Empty, SimpleQueue
 
-from ..kernels.dispatch import is_interpreting
 from ..model.strategy import Strategy, Task
 from ..runtime.budget import Budget
 from ..runtime.turns import Turns
@@ -21,7 +20,6 @@ _LEAP = 0.7  # More than that in one turn, which halves the gap, will not happen
 _MEMORY = 0.35  # "Lately" is this part of a strategy's own time so far.
 _SHORTEST_TURN, _TURN_SHARE = 0.02, 0.02  # In seconds, and as a part of the time so far.
 _POLL = 0.02
-_INTERPRETED_DELAY = 5  # Times as long, since whatever is at work is then slow too.
 
 
 class Runner:
@@ -33,8 +31,7 @@ class Runner:
         self.name, self.strategy = name, strategy
         self.cores = strategy.settings.threads if strategy.threaded else 1
         self.turns = Turns(budget, strategy.work, self.cores, lambda: paused.put(self))
-        self.delay = strategy.delay * (_INTERPRETED_DELAY if is_interpreting() else 1)
-        self.clock = self.delay if strategy.settings.delays else 0.0
+        self.clock = strategy.delay if strategy.settings.delays else 0.0
         self.is_at_work = False
         self._charged = 0.0  # Seconds.
         self._closing = 0.0  # `Gains.closing` when its last turn ended.
@@ -116,8 +113,7 @@ class Scheduler:
             while self._is_open(is_enough):
                 ready = [r for r in self._alive() if not r.is_at_work and r.turns.ready()]
                 hopeful = persists() or any(not runner.strategy.stalled for runner in ready)
-                is_waiting = any(runner.turns.awaits_a_kernel for runner in self._alive())
-                if not (self.budget.at_work or is_waiting or (ready and hopeful)):
+                if not (self.budget.at_work or (ready and hopeful)):
                     break
                 self._begin_turns(ready)
                 self._await_a_pause()
@@ -144,7 +140,7 @@ class Scheduler:
         at_work = [runner for runner in self.runners if runner.is_at_work]
         spare = settings.threads - sum(runner.strategy.least_cores for runner in at_work)
         for runner in sorted(ready, key=lambda runner: runner.clock):
-            too_soon = at_work and settings.delays and elapsed < runner.delay
+            too_soon = at_work and settings.delays and elapsed < runner.strategy.delay
             is_outranked = any(other.keeps_cores_from(runner) for other in at_work)
             if runner.strategy.least_cores > spare or too_soon or is_outranked:
                 break

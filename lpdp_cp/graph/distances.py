@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import Ints, kernel
-from ..runtime.heap import pop, push
+from ..runtime.arrays import Ints
 from .adjacency import Adjacency
+from .kernels import dijkstra
 
 FAR = 1 << 61
 CLOSED = -1  # The cost of an edge that may not be taken.
@@ -34,28 +34,5 @@ def shortest_paths(graph: Adjacency, costs: Ints, origins: Ints | list[int]) -> 
     tree = Tree(np.full(size, FAR), np.full(size, -1), np.full(size, -1))
     starts = np.array(origins, np.int64)
     tree.distances[starts], tree.origins[starts] = 0, starts
-    scratch = np.zeros((3, len(graph.edges) + len(starts)), np.int64)
-    _search(graph, np.ascontiguousarray(costs), starts, tree, *scratch)
+    dijkstra(graph, costs, starts, tree)
     return tree
-
-
-@kernel
-def _search(
-    graph: Adjacency, costs: Ints, starts: Ints, tree: Tree, heap: Ints, keys: Ints, items: Ints
-) -> None:
-    for i in range(len(starts)):
-        heap[i], items[i] = i, starts[i]
-    waiting = made = len(starts)
-    while waiting:
-        item = pop(heap, waiting, keys)
-        waiting, v = waiting - 1, items[item]
-        if keys[item] > tree.distances[v]:
-            continue
-        for slot in range(graph.starts[v], graph.starts[v + 1]):
-            u, edge = graph.neighbours[slot], graph.edges[slot]
-            distance = keys[item] + costs[edge]
-            if costs[edge] >= 0 and distance < tree.distances[u]:
-                tree.distances[u], tree.came_by[u] = distance, edge
-                tree.origins[u], keys[made], items[made] = tree.origins[v], distance, u
-                push(heap, waiting, keys, made)
-                waiting, made = waiting + 1, made + 1

@@ -9,8 +9,8 @@ from ..model.closure import Closure
 from ..model.float_bounds import Certificate
 from ..model.problem import Problem
 from ..model.relaxed import Relaxed
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints
 from .patches import offer_best_cycle
 from .patching import Patching
 

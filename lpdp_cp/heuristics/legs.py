@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..graph.distances import CLOSED, FAR, shortest_paths
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints
 from .walks import Course
 
 _FINENESS = 1 << 20

@@ -8,8 +8,8 @@ from ..model.board import Board
 from ..model.closure import Closure, closure_of
 from ..model.relaxed import Guide, Relaxed
 from ..model.strategy import Strategy
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 from .detours import with_detours
 from .patching import Patching
 

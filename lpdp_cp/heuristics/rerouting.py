@@ -7,10 +7,10 @@ from ..model.relaxed import Guide
 from ..model.rules import CAPS, INDUCED, TRAIL
 from ..model.strategy import Strategy
 from ..model.verify import in_order
+from ..runtime.arrays import Floats, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Floats, Ints
+from .kernels import DICE, Route
 from .legs import by_shortest_legs
-from .routes import BEST_SIZE, DICE, RECORD, Route, anneal
 from .topping_up import cap_on_length, near_the_limit
 from .walks import course_of
 
@@ -30,7 +30,7 @@ class Rerouting(Strategy):
         budget.frugal = True
         self._course, self._random = self.task.shared(course_of), self.random()
         self._walk = self._course.walk(self._course.costs, self._course.limits)
-        self._route, self._cap_on_length = Route.empty(self._walk), cap_on_length(self._course)
+        self._route, self._cap_on_length = Route(self._walk), cap_on_length(self._course)
         runs = fruitless = 0
         with budget.timing("improve"):
             while not self.board.closed:
@@ -90,11 +90,9 @@ class Rerouting(Strategy):
             scores = course.problem.weights + stage * prices
             for batch in budget.checking(range(moves, 0, -_MOST_MOVES)):
                 route.load(walk, vertices, edges, course.limits)
-                route.counts[BEST_SIZE], route.counts[RECORD] = 0, board.found[0]
                 dice = random.random((min(batch, _MOST_MOVES), DICE))
                 noise = heat * (0.1 + stage) * random.gumbel(size=len(dice) + 1)
-                anneal(walk, route, scores, dice, noise, 0, 0)
-                self._offer(route.best[: route.counts[BEST_SIZE]])
+                self._offer(route.anneal(walk, scores, dice, noise, board.found[0]))
                 if board.closed:
                     return
                 vertices, edges = route.now()

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..model.problem import NO_SOLUTION
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
-from .routes import DICE, RECORD, SIZE, Route, anneal
+from .kernels import DICE, Route
 from .walks import Course, Walk
 
 _PARTS, _VARIANTS, _MOVES, _TRIES = 4, 250, 12, 400
@@ -44,11 +44,10 @@ def near_the_limit(
         for number in budget.checking(range(_VARIANTS)):
             if number % 10 == 0:  # Variants that stay near the route seldom cross.
                 route.load(walk, vertices, edges, limits)
-            route.counts[RECORD] = -NO_SOLUTION
-            anneal(
-                walk, route, scores, random.random((_MOVES, DICE)), random.random(97), first, tail
-            )
-            own = route.edges[first : route.counts[SIZE] - tail].copy()
+            dice, noise = random.random((_MOVES, DICE)), random.random(97)
+            route.anneal(walk, scores, dice, noise, -NO_SOLUTION, first, tail)
+            _, varied = route.now()
+            own = varied[first : len(varied) - tail].copy()
             found.setdefault(int(costs[own].sum()), own)
         sums.append(np.array(list(found)))
         variants.append(list(found.values()))

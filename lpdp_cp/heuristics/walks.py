@@ -14,9 +14,7 @@ from ..graph.adjacency import Adjacency, adjacency
 from ..model.problem import FREE, Problem
 from ..model.rules import Rules
 from ..model.strategy import Task
-from ..runtime.compiled import Flags, Ints, subkernel
-
-LENGTH, MISSING = range(2)
+from ..runtime.arrays import Flags, Ints
 
 
 class Walk(NamedTuple):
@@ -36,7 +34,20 @@ class Walk(NamedTuple):
     visits: Ints
     near: Ints
     by_goal: Ints
-    totals: Ints  # Its `LENGTH`, and how many required vertices are `MISSING`.
+    totals: Ints  # Its length, and how many required vertices it has not visited.
+
+    def mark(self, vertices: Ints, edges: Ints, limits: Ints) -> None:
+        """Make these the visits and the edges of the path in hand."""
+        size = len(self.visits)
+        self.used[:] = np.bincount(edges, minlength=len(self.used))
+        self.visits[:] = np.bincount(vertices, minlength=size)
+        owners = np.repeat(self.visits, np.diff(self.chords.starts))
+        self.near[:] = np.bincount(self.chords.neighbours[owners > 0], minlength=size)
+        self.room[:] = limits - self.costs[edges].sum(axis=0)
+        self.totals[:] = (
+            self.weights[edges].sum(),
+            np.count_nonzero(self.required & (self.visits == 0)),
+        )
 
 
 @dataclass(frozen=True)
@@ -108,65 +119,3 @@ def course_of(task: Task) -> Course:
     costs = np.array([c for c, _ in coarse], np.int64).reshape(-1, len(problem.tails)).T.copy()
     limits = np.array([limit for _, limit in coarse], np.int64)
     return Course(problem, len(real.tails), costs, limits)
-
-
-def mark(walk: Walk, vertices: Ints, edges: Ints, limits: Ints) -> None:
-    """Make these the visits and the edges of the path in hand."""
-    size = len(walk.visits)
-    walk.used[:] = np.bincount(edges, minlength=len(walk.used))
-    walk.visits[:] = np.bincount(vertices, minlength=size)
-    owners = np.repeat(walk.visits, np.diff(walk.chords.starts))
-    walk.near[:] = np.bincount(walk.chords.neighbours[owners > 0], minlength=size)
-    walk.room[:] = limits - walk.costs[edges].sum(axis=0)
-    walk.totals[:] = walk.weights[edges].sum(), np.count_nonzero(walk.required & (walk.visits == 0))
-
-
-@subkernel
-def take(walk: Walk, edge: int, sign: int) -> None:
-    """Add an edge, or with a `sign` of -1 take it back."""
-    walk.used[edge] += sign
-    walk.totals[LENGTH] += sign * walk.weights[edge]
-    for cap in range(len(walk.room)):
-        walk.room[cap] -= sign * walk.costs[edge, cap]
-
-
-@subkernel
-def visit(walk: Walk, v: int, sign: int) -> None:
-    """The same for a vertex."""
-    if walk.required[v] and 2 * walk.visits[v] + sign == 1:  # The first visit, or the last.
-        walk.totals[MISSING] -= sign
-    walk.visits[v] += sign
-    for slot in range(walk.chords.starts[v], walk.chords.starts[v + 1]):
-        walk.near[walk.chords.neighbours[slot]] += sign
-
-
-@subkernel
-def aim(walk: Walk, goal: int, is_goal: int) -> None:
-    """Head for a goal, or cease to."""
-    for slot in range(walk.chords.starts[goal], walk.chords.starts[goal + 1]):
-        walk.by_goal[walk.chords.neighbours[slot]] = is_goal
-
-
-@subkernel
-def fits(walk: Walk, edge: int) -> bool:
-    """Whether the caps have room for an edge."""
-    for cap in range(len(walk.room)):  # noqa: SIM110
-        if walk.costs[edge, cap] > walk.room[cap]:
-            return False
-    return True
-
-
-@subkernel
-def may_finish(walk: Walk, edge: int, behind: int) -> bool:
-    """Whether an unused edge to the goal completes a solution that has `behind` other edges."""
-    return walk.totals[MISSING] == 0 and behind + 1 >= walk.shortest_cycle and fits(walk, edge)
-
-
-@subkernel
-def may_enter(walk: Walk, v: int, edge: int, u: int, goal: int, behind: int) -> bool:
-    """Whether, caps aside, it may step from `v` to `u` by an unused edge, and go on from there."""
-    if walk.once[u] and walk.visits[u]:
-        return False
-    if walk.by_goal[v] and not (walk.shortest_cycle and behind == 1):
-        return False
-    return walk.near[u] == walk.by_goal[u] + (1 if walk.is_chord[edge] and v != goal else 0)

@@ -13,12 +13,12 @@ from ..model.problem import NO_SOLUTION, Problem
 from ..model.relaxed import Guide
 from ..model.strategy import Strategy, Task
 from ..presolve.reduction import Reduction
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget, OutOfMemory, OutOfReach
-from ..runtime.compiled import Flags, Ints
 from ..runtime.crew import Place, drained
 from .detours import first_solution, with_detours
+from .kernels import NONE, Tours
 from .sizes import Sizes
-from .tours import NONE, Tours, link, rebuild
 from .window import Window
 
 # Its share of the time follows the share of its last few windows that have succeeded.
@@ -103,9 +103,9 @@ class Windows(Strategy):
         length, edges = self.board.found
         if edges is not None and length > self._length:
             cycles = self._closure.cycles
-            self._tours, self._length = Tours.empty(cycles), length
-            link(self._tours, cycles.tails, self._closure.closed(edges))
-            rebuild(self._tours, np.arange(cycles.size))
+            self._tours, self._length = Tours(cycles), length
+            self._tours.link(self._closure.closed(edges))
+            self._tours.rebuild(np.arange(cycles.size))
 
     def _post(self, budget: Budget) -> None:
         began = budget.seconds

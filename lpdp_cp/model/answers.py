@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..runtime.compiled import Flags
+from ..runtime.arrays import Flags
 from .arguments import checked_query
 from .network import Network
 from .parallels import best_edges, has_parallels, step_choices

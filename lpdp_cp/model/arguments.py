@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..runtime.compiled import Flags
+from ..runtime.arrays import Flags
 from .attributes import Attributes, as_records
 from .network import AnyGraph, Network, Weight, as_network
 from .query import Allowance, Query

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 from .lengths import degree_bound, lattice
 from .problem import NO_SOLUTION, Problem
 from .verify import in_order

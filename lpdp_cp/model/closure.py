@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 from .board import BACKWARD, FORWARD, Fixings
 from .problem import FREE, Problem
 from .strategy import Task

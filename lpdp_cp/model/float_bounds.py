@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import Floats, Ints, kernel
+from ..runtime.arrays import Floats, Ints
 from ..runtime.ranges import running
+from .kernels import add_multiples_of_rows
 
 _ROUNDING = Fraction(1, 1 << 52)  # Twice the relative error of one operation on doubles.
 _SCALINGS = 8
@@ -96,13 +97,5 @@ def certify(objective: Ints, rows: Constraints, duals: Floats) -> Certificate | 
     scale = 1 << min(61 - math.frexp(magnitude + 1)[1], _FINEST)
     integers = np.rint(multipliers * scale).astype(np.int64)
     reduced_costs = objective * scale
-    _add_rows(rows, integers, reduced_costs)
+    add_multiples_of_rows(rows, integers, reduced_costs)
     return Certificate(-int(integers @ rows.sides), reduced_costs, scale)
-
-
-@kernel
-def _add_rows(rows: Constraints, multipliers: Ints, sums: Ints) -> None:
-    for row in range(len(multipliers)):
-        if multipliers[row]:
-            for term in range(rows.starts[row], rows.starts[row + 1]):
-                sums[rows.columns[term]] += multipliers[row] * rows.coefficients[term]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..graph.adjacency import Adjacency
-from ..graph.traversal import breadth_first
-from ..runtime.compiled import Ints, kernel
+from ..graph.kernels import breadth_first
+from ..runtime.arrays import Ints
+from .kernels import heaviest_two, parities_from_roots
 from .problem import Problem
 
 
@@ -27,18 +27,6 @@ def most_gains(problem: Problem) -> Ints:
     return np.add(*heaviest_two(problem.around, np.maximum(problem.weights, 0)))
 
 
-@kernel
-def heaviest_two(graph: Adjacency, weights: Ints) -> tuple[Ints, Ints]:
-    """The weights of each vertex's two heaviest edges."""
-    size = len(graph.starts) - 1
-    first, second = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for v in range(size):
-        for slot in range(graph.starts[v], graph.starts[v + 1]):
-            weight = weights[graph.edges[slot]]
-            first[v], second[v] = max(first[v], weight), max(second[v], min(first[v], weight))
-    return first, second
-
-
 def lattice(problem: Problem) -> tuple[int, int]:
     """A step and a residue such that every solution's length is the residue, modulo the step.
 
@@ -49,16 +37,7 @@ def lattice(problem: Problem) -> tuple[int, int]:
         return unit, 0
     odd = problem.weights // unit & 1
     order, _, came_by = breadth_first(problem.around, 0)
-    side = _parities(order, came_by, problem.tails + problem.heads, odd)
+    side = parities_from_roots(order, came_by, problem.tails + problem.heads, odd)
     if (side[problem.tails] ^ side[problem.heads] ^ odd).any():
         return unit, 0
     return 2 * unit, 0 if problem.cycle else unit * int(side[problem.source] ^ side[problem.target])
-
-
-@kernel
-def _parities(order: Ints, came_by: Ints, end_sums: Ints, odd: Ints) -> Ints:
-    side = np.zeros(len(order), np.int64)
-    for v in order:
-        if came_by[v] >= 0:
-            side[v] = side[end_sums[came_by[v]] - v] ^ odd[came_by[v]]
-    return side

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..graph.adjacency import Adjacency, adjacency, mixed_adjacency
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 
 if TYPE_CHECKING:
     from .rules import Rules

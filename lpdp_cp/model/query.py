@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import Flags
+from ..runtime.arrays import Flags
 from .network import Network
 from .problem import FREE
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .answers import Answer, InvalidPath, verified
 from .network import Network
 from .problem import NO_SOLUTION, Problem

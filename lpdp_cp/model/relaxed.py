@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..runtime.compiled import Floats
+from ..runtime.arrays import Floats
 from .float_bounds import Certificate
 from .strategy import Task
 

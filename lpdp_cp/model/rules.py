@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..runtime.compiled import Array, Flags, Ints
+from ..runtime.arrays import Array, Flags, Ints
 from .problem import Problem
 from .weights import MOST
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .problem import FREE, Problem
 
 

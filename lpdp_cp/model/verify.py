@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..runtime.compiled import Ints, kernel
+from ..runtime.arrays import Ints
+from .kernels import follow_edges
 from .problem import FREE, Problem
 
 NOT_A_SOLUTION = "lpdp-cp built something that is not a solution; please report this"
@@ -21,33 +22,6 @@ def edges_along(problem: Problem, vertices: Ints) -> Ints:
     return edges
 
 
-@kernel
-def _walk(size: int, tails: Ints, heads: Ints, start: int) -> tuple[Ints, Ints]:
-    """Follow the edges from `start`, or from an end, until they run out or a vertex repeats."""
-    exits = np.zeros((size, 2), np.int64)
-    for i in range(len(tails)):
-        exits[tails[i], 1], exits[tails[i], 0] = exits[tails[i], 0], i + 1
-        exits[heads[i], 1], exits[heads[i], 0] = exits[heads[i], 0], i + 1
-    if start == FREE:
-        start = tails[0]
-        for v in range(size - 1, -1, -1):
-            if exits[v, 0] and not exits[v, 1]:
-                start = v
-    vertices, order = np.empty(len(tails) + 1, np.int64), np.empty(len(tails), np.int64)
-    seen = np.zeros(size, np.int64)
-    v, came_by, steps = start, -1, 0
-    vertices[0] = start
-    while not seen[v]:
-        seen[v] = 1
-        came_by = (exits[v, 0] if exits[v, 0] - 1 != came_by else exits[v, 1]) - 1
-        if came_by < 0:
-            break
-        v = tails[came_by] + heads[came_by] - v
-        order[steps], vertices[steps + 1] = came_by, v
-        steps += 1
-    return vertices[: steps + 1], order[:steps]
-
-
 def in_order(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, Ints]:
     """A solution's vertices and edges from end to end. Anything else raises AssertionError.
 
@@ -60,7 +34,7 @@ def in_order(problem: Problem, edges: Ints, start: int = FREE) -> tuple[Ints, In
             return walk
         raise AssertionError(NOT_A_SOLUTION)
     start = start if problem.cycle else problem.source
-    vertices, order = _walk(problem.size, problem.tails[edges], problem.heads[edges], start)
+    vertices, order = follow_edges(problem.size, problem.tails[edges], problem.heads[edges], start)
     walked = edges[order]
     if problem.source == FREE and _runs_against_an_arc(problem, vertices, walked):
         vertices, walked = vertices[::-1].copy(), walked[::-1].copy()

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .network import Network
 
 # The weights' magnitudes add up to no more than this, which leaves room for sums with prices.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..graph.adjacency import Adjacency, adjacency
 from ..model.problem import Problem
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 MISSING = -1
 

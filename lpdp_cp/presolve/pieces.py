@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..graph.adjacency import Adjacency, adjacency
+from ..graph.adjacency import adjacency
+from ..graph.kernels import biconnected_components
 from ..graph.traversal import components
 from ..model.problem import FREE, Problem
-from ..runtime.compiled import Flags, Ints, kernel
+from ..runtime.arrays import Flags, Ints
 from .reachability import usable_arcs
 
 
@@ -33,7 +34,7 @@ def find_pieces(problem: Problem) -> tuple[Ints, Ints]:
     )
     tails, heads = problem.tails[edges], problem.heads[edges]
     if problem.cycle:
-        labels = biconnected(adjacency(problem.size, tails, heads))
+        labels = biconnected_components(adjacency(problem.size, tails, heads))
         labels[np.bincount(labels)[labels] == 1] = -1
     else:
         edges = edges[_between_ends(problem, tails, heads)]
@@ -51,51 +52,8 @@ def _between_ends(problem: Problem, tails: Ints, heads: Ints) -> Flags:
     """With a new vertex next to every possible end, a solution is a cycle through that vertex."""
     root, ends = problem.size, np.flatnonzero(problem.may_end)
     closed = np.concatenate([tails, ends]), np.concatenate([heads, np.full(len(ends), root)])
-    labels = biconnected(adjacency(root + 1, *closed))
+    labels = biconnected_components(adjacency(root + 1, *closed))
     inner, outer = labels[: len(tails)], labels[len(tails) :]
     through_root = np.zeros(len(labels), np.bool_)
     through_root[outer if problem.source == FREE else outer[ends == problem.source]] = True
     return through_root[inner]
-
-
-@kernel
-def biconnected(graph: Adjacency) -> Ints:
-    """Each edge's biconnected component, by Hopcroft and Tarjan's search without recursion."""
-    size, edge_count = len(graph.starts) - 1, len(graph.edges) // 2
-    labels, pending = np.zeros(edge_count, np.int64), np.zeros(edge_count, np.int64)
-    depth, low = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    came_by, tried = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    stack = np.zeros(size + 1, np.int64)
-    label = waiting = 0
-    for root in range(size):
-        top = 0
-        if depth[root] == 0:
-            top = depth[root] = low[root] = 1
-            stack[1], came_by[root] = root, -1
-        while top:
-            v = stack[top]
-            slot = graph.starts[v] + tried[v]
-            if slot < graph.starts[v + 1]:
-                tried[v] += 1
-                u, edge = graph.neighbours[slot], graph.edges[slot]
-                if edge == came_by[v] or depth[u] > top:
-                    continue
-                pending[waiting] = edge
-                waiting += 1
-                if depth[u]:
-                    low[v] = min(low[v], depth[u])
-                else:
-                    top += 1
-                    stack[top], came_by[u], depth[u], low[u] = u, edge, top, top
-                continue
-            top -= 1
-            if top and low[v] < top:
-                low[stack[top]] = min(low[stack[top]], low[v])
-            elif top:
-                edge = -1
-                while edge != came_by[v]:
-                    waiting -= 1
-                    edge = pending[waiting]
-                    labels[edge] = label
-                label += 1
-    return labels

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.board import BACKWARD, FORWARD, Fixings
 from ..model.problem import Problem
 from ..model.verify import in_order
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 from .chains import contract
 from .condensation import arcs_of_best_ways
 from .ends import worthwhile_ends

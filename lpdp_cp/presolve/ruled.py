@@ -9,7 +9,7 @@ from ..graph.adjacency import adjacency
 from ..graph.traversal import components
 from ..model.problem import Problem
 from ..model.rules import Cap
-from ..runtime.compiled import Array, Flags, Ints
+from ..runtime.arrays import Array, Flags, Ints
 from .reduction import Reduction
 
 

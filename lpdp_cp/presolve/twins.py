@@ -10,14 +10,14 @@ import numpy as np
 
 from ..graph.adjacency import Adjacency
 from ..model.problem import Problem
-from ..runtime.compiled import Ints, kernel, scramble
+from ..runtime.arrays import Ints
+from .kernels import neighbourhood_hashes
 
 
 def edges_of_needed_twins(problem: Problem) -> Ints:
     """All edges but those of the twins that no solution has room for."""
-    hashes = _hashes(problem.onward, problem.weights) - 3 * _hashes(
-        problem.backward, problem.weights
-    )
+    hashes = neighbourhood_hashes(problem.onward, problem.weights)
+    hashes -= 3 * neighbourhood_hashes(problem.backward, problem.weights)
     _, kinds, counts = np.unique(hashes, return_inverse=True, return_counts=True)
     fewest_neighbours = (problem.degrees + 1) // 2 if problem.directed else problem.degrees
     crowded = (counts[kinds] > fewest_neighbours) & (problem.degrees > 0) & ~problem.required
@@ -35,12 +35,3 @@ def _edges_at(problem: Problem, graph: Adjacency, v: int) -> frozenset[tuple[int
     slots = slice(graph.starts[v], graph.starts[v + 1])
     weights = problem.weights[graph.edges[slots]]
     return frozenset(zip(graph.neighbours[slots].tolist(), weights.tolist(), strict=True))
-
-
-@kernel
-def _hashes(graph: Adjacency, weights: Ints) -> Ints:
-    hashes = np.zeros(len(graph.starts) - 1, np.int64)
-    for v in range(len(hashes)):
-        for slot in range(graph.starts[v], graph.starts[v + 1]):
-            hashes[v] ^= scramble(scramble(graph.neighbours[slot]) ^ weights[graph.edges[slot]])
-    return hashes

@@ -13,7 +13,7 @@ import numpy as np
 from ..model.answers import Answer, verified, weights_along
 from ..model.query import Query
 from ..model.weights import exact, exact_total
-from ..runtime.compiled import Flags
+from ..runtime.arrays import Flags
 
 
 class Branch(NamedTuple):

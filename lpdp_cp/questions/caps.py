@@ -12,7 +12,7 @@ from ..model.problem import FREE, Problem
 from ..model.query import Allowance
 from ..model.rules import Cap
 from ..model.weights import MOST, Scaled, exact, scale
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 from .draft import Draft
 
 _MOST_ANCHORS = 8

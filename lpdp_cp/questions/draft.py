@@ -7,7 +7,7 @@ import numpy as np
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.question import ADDED, Ledger
 from ..model.rules import Rules
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 BARRED = NO_SOLUTION  # In place of a gain, where a path may not end.
 

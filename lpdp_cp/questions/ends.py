@@ -16,7 +16,7 @@ from ..model.lengths import degree_bound
 from ..model.problem import FREE
 from ..model.question import ADDED
 from ..model.weights import MOST
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .draft import BARRED, Draft
 
 # A premium slows the prices down far more than a gain does, so it waits for more choices.

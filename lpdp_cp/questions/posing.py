@@ -11,7 +11,7 @@ from ..model.query import Query, only_one
 from ..model.question import ADDED, Question
 from ..model.weights import Scaled, exact, scale
 from ..presolve.pieces import find_pieces, heaviest_edges
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 from .caps import at_least_one, cap_of, with_caps, within_reach
 from .draft import BARRED, Draft
 from .ends import with_ends

@@ -14,11 +14,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..graph.adjacency import adjacency
+from ..graph.kernels import biconnected_components
 from ..graph.traversal import components
 from ..model.problem import FREE, Problem
-from ..presolve.pieces import biconnected
 from ..presolve.reachability import strong_components
-from ..runtime.compiled import Flags, Ints
+from ..runtime.arrays import Flags, Ints
 
 _STAR, _RING, _FULL = range(3)
 
@@ -54,7 +54,7 @@ def trail_pieces(problem: Problem) -> tuple[Ints, Ints]:
 
 def _bridges(size: int, tails: Ints, heads: Ints) -> Flags:
     is_bridge = tails != heads
-    labels = biconnected(adjacency(size, tails[is_bridge], heads[is_bridge]))
+    labels = biconnected_components(adjacency(size, tails[is_bridge], heads[is_bridge]))
     is_bridge[is_bridge] = np.bincount(labels)[labels] == 1
     return is_bridge
 

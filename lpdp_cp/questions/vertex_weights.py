@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 from .draft import BARRED, Draft
 
 

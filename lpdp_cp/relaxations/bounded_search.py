@@ -1,7 +1,6 @@
 """Depth-first branch and bound under rules, which is best where solutions have few edges.
 
-It prunes by the least cost of reaching the goal, by the knapsack, and by the table of walks. The
-knapsack's fees and the table's levels are two more caps to it.
+This file works out the bounds, and `bounded_search.pxi` says how they prune.
 """
 
 from typing import NamedTuple
@@ -10,35 +9,25 @@ import numpy as np
 
 from ..graph.adjacency import Adjacency
 from ..graph.distances import FAR, shortest_paths
-from ..heuristics.walks import (
-    LENGTH,
-    Walk,
-    aim,
-    course_of,
-    mark,
-    may_enter,
-    may_finish,
-    take,
-    visit,
-)
+from ..heuristics.walks import Walk, course_of
 from ..model.problem import FREE, NO_SOLUTION
 from ..model.rules import CAPS, INDUCED, TRAIL
 from ..model.strategy import Strategy, Task
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints, kernel
+from .kernels import FEES, BranchAndBound
 from .knapsack import knapsack_of
 from .walk_table import WalkTable, walk_table
 
 _STEPS = 100_000  # Between checks of the budget.
 _HEAD_START, _SECONDS, _LEAST_FLOOR = 2.0, 0.2, 0.1
-_EXHAUSTED = -1
-_FEE, _LEVEL = -2, -1  # The last caps.
-_VERTEX, _SLOT, _EDGE, _LEFT = range(4)  # The columns of the stack.
 
 
-class _Bounds(NamedTuple):
+class Bounds(NamedTuple):
+    """What the search prunes by."""
+
     needs: Ints  # By vertex and cap: the least cost from there on.
-    most: Ints
+    most: Ints  # As in a `WalkTable`.
     by_edge: Ints  # The surplus that taking an edge uses up,
     by_vertex: Ints  # and that entering a vertex does.
     is_free_loop: Flags
@@ -89,23 +78,23 @@ class BoundedSearch(Strategy):
         most = table.most[np.maximum(left, 0), np.arange(len(edges))]
         return np.where(left < 0, NO_SOLUTION, walk.weights[edges] + most)
 
-    def _in_order(self, walk: Walk, table: WalkTable, promise: Ints) -> tuple[Walk, _Bounds]:
+    def _in_order(self, walk: Walk, table: WalkTable, promise: Ints) -> tuple[Walk, Bounds]:
         """Try the most promising edges first. A loop that can only gain is always taken."""
         problem, (starts, far, edges) = self._course.problem, walk.onward
         is_free_loop = (problem.tails == problem.heads) & (problem.weights >= 0)
         is_free_loop &= (self._course.costs <= 0).all(axis=1)
         order = np.lexsort((-promise, ~is_free_loop[edges], _owners(walk.onward)))
-        by_edge, by_vertex = np.maximum(walk.weights - walk.costs[:, _FEE], 0), 0 * walk.visits
+        by_edge, by_vertex = np.maximum(walk.weights - walk.costs[:, FEES], 0), 0 * walk.visits
         if not problem.is_trail:
             np.maximum.at(by_vertex, far, by_edge[edges])
             by_edge[:] = 0
         needs = np.tile(np.minimum(walk.costs, 0).sum(axis=0), (problem.size, 1))
         most = np.ascontiguousarray(table.most[:, order])
-        bounds = _Bounds(needs, most, by_edge, by_vertex, is_free_loop)
+        bounds = Bounds(needs, most, by_edge, by_vertex, is_free_loop)
         return walk._replace(onward=Adjacency(starts, far[order], edges[order])), bounds
 
     def _search_from(
-        self, root: int, goal: int, walk: Walk, bounds: _Bounds, budget: Budget
+        self, root: int, goal: int, walk: Walk, bounds: Bounds, budget: Budget
     ) -> None:
         board, course, closed = self.board, self._course, walk.used.copy()
         for cap, costs in enumerate(course.costs.T):
@@ -113,16 +102,13 @@ class BoundedSearch(Strategy):
                 open_costs = np.where(closed, -1, costs)
                 distances = shortest_paths(walk.backward, open_costs, [goal]).distances
                 bounds.needs[:, cap] = np.minimum(distances, FAR // 2)
-        mark(walk, np.unique([root, goal]), np.empty(0, np.int64), self._limits)
+        walk.mark(np.unique([root, goal]), np.empty(0, np.int64), self._limits)
         walk.used[:] = closed
-        stack = np.zeros((len(walk.used) + 2, _LEFT + 1), np.int64)
-        surplus = bounds.by_edge.sum() + bounds.by_vertex.sum()
-        stack[0], depth = (root, walk.onward.starts[root], 0, surplus), 0
-        found = np.empty(len(stack), np.int64)
-        while depth != _EXHAUSTED and not board.closed:
+        search = BranchAndBound(walk, bounds, root, goal)
+        while not search.is_exhausted and not board.closed:
             budget.check()
-            depth, count = _search(walk, bounds, stack, depth, goal, board.goal, found)
-            if len(edges := found[:count][found[:count] < course.count]):
+            found = search.advance(_STEPS, board.goal)
+            if len(edges := found[found < course.count]):
                 board.offer(edges)
             if budget.spent > _SECONDS and self.floor == _HEAD_START:
                 is_long = self.problem.is_trail and not self._has_table
@@ -131,58 +117,3 @@ class BoundedSearch(Strategy):
 
 def _owners(graph: Adjacency) -> Ints:
     return np.repeat(np.arange(len(graph.starts) - 1), np.diff(graph.starts))
-
-
-@kernel
-def _search(
-    walk: Walk, bounds: _Bounds, stack: Ints, depth: int, goal: int, least: int, found: Ints
-) -> tuple[int, int]:
-    """Go on for a while. Gives the depth, and the size of a solution if one is `found`."""
-    graph, count, caps = walk.onward, 0, len(walk.room)
-    aim(walk, goal, 1)
-    for _ in range(_STEPS):
-        v, slot = stack[depth, _VERTEX], stack[depth, _SLOT]
-        if slot == graph.starts[v + 1]:
-            depth -= 1
-            if depth == _EXHAUSTED:
-                break
-            visit(walk, v, -1)
-            take(walk, stack[depth, _EDGE], -1)
-            continue
-        u, edge = graph.neighbours[slot], graph.edges[slot]
-        stack[depth, _SLOT], stack[depth, _EDGE] = slot + 1, edge
-        if walk.used[edge]:
-            continue
-        length = walk.totals[LENGTH] + walk.weights[edge]
-        if u == goal and length >= least and may_finish(walk, edge, depth):
-            count = depth + 1
-            for i in range(count):
-                found[i] = stack[i, _EDGE]
-        is_hopeful = may_enter(walk, v, edge, u, goal, depth)
-        for cap in range(caps):
-            is_hopeful = (
-                is_hopeful and walk.costs[edge, cap] + bounds.needs[u, cap] <= walk.room[cap]
-            )
-        if is_hopeful:
-            level = walk.room[caps + _LEVEL] - walk.costs[edge, caps + _LEVEL]
-            is_hopeful = length + bounds.most[level, slot] >= least
-        if is_hopeful:
-            left = stack[depth, _LEFT] - bounds.by_edge[edge] - bounds.by_vertex[u]
-            if v != goal:  # The other neighbours of an induced path's vertex are lost.
-                for beside in range(walk.chords.starts[v], walk.chords.starts[v + 1]):
-                    x = walk.chords.neighbours[beside]
-                    if x != u and walk.visits[x] == 0 and walk.near[x] == 1 + walk.by_goal[x]:
-                        left -= bounds.by_vertex[x]
-            purse = walk.room[caps + _FEE] - walk.costs[edge, caps + _FEE]
-            if length + purse + left >= least:
-                if bounds.is_free_loop[edge]:
-                    stack[depth, _SLOT] = graph.starts[v + 1]
-                take(walk, edge, 1)
-                visit(walk, u, 1)
-                depth += 1
-                stack[depth, _VERTEX], stack[depth, _SLOT] = u, graph.starts[u]
-                stack[depth, _LEFT] = left
-        if count:
-            break
-    aim(walk, goal, 0)
-    return depth, count

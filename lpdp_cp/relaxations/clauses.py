@@ -7,8 +7,8 @@ import numpy as np
 
 from ..graph.adjacency import adjacency
 from ..model.problem import Problem
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints
 
 # CaDiCaL holds the GIL, so it gets only as many conflicts at a time as fit in about this long.
 _SECONDS, _FIRST_CONFLICTS = 0.2, 500

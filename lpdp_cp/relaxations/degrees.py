@@ -5,7 +5,7 @@ import numpy as np
 from ..graph.adjacency import adjacency
 from ..model.float_bounds import Certificate, Constraints
 from ..model.problem import Problem
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 
 def degree_equations(problem: Problem) -> Constraints:

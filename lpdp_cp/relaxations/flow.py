@@ -12,7 +12,7 @@ import numpy as np
 from ..graph.min_cost_flow import Network, by_cost_scaling, by_shortest_paths
 from ..model.closure import Closure
 from ..model.float_bounds import certify
-from ..model.lengths import heaviest_two
+from ..model.kernels import heaviest_two
 from ..model.problem import NO_SOLUTION
 from ..model.relaxed import Relaxed
 from ..runtime.budget import Budget

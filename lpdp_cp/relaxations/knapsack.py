@@ -15,7 +15,7 @@ from ..model.problem import Problem
 from ..model.rules import Cap
 from ..model.strategy import Task
 from ..model.weights import MOST
-from ..runtime.compiled import Ints
+from ..runtime.arrays import Ints
 
 
 class Knapsack(NamedTuple):

@@ -12,8 +12,8 @@ from ..graph.adjacency import adjacency
 from ..model.closure import Closure
 from ..model.float_bounds import Certificate, Constraints, certify
 from ..model.problem import NO_SOLUTION
+from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.budget import Budget, OutOfReach
-from ..runtime.compiled import Flags, Floats, Ints
 from ..runtime.ranges import running
 from .degrees import degree_equations
 

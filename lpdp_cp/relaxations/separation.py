@@ -16,13 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.adjacency import Adjacency, adjacency
+from ..graph.adjacency import adjacency
 from ..graph.minimum_cuts import find_subtours
 from ..graph.traversal import components
 from ..model.float_bounds import Constraints
 from ..model.lengths import most_gains
 from ..model.problem import Problem
-from ..runtime.compiled import Floats, Ints, kernel
+from ..runtime.arrays import Floats, Ints
+from .kernels import rows_of_cuts
 
 _NOTHING, _LEAST_VIOLATION = 1e-6, 0.02
 _BLOSSOM_LEVELS = 0.01, 0.15, 0.3, 0.45
@@ -120,52 +121,4 @@ class Separator:
         sizes = np.array([(len(c.members), len(c.less), c.side) for c in cuts], np.int64).reshape(
             -1, 3
         )
-        return Constraints(*_write_rows(self.problem.around, members, less, sizes), 0)
-
-
-@kernel
-def _write_rows(
-    graph: Adjacency, members: Ints, less: Ints, cuts: Ints
-) -> tuple[Ints, Ints, Ints, Ints]:
-    """Write each cut by its border, or where that is shorter by its vertices and inner edges.
-
-    By the degree equations, half the border is the visits of the set less the edges within it.
-    """
-    size, count, most = len(graph.starts) - 1, len(graph.edges) // 2, len(members) + len(less)
-    for v in members:
-        most += graph.starts[v + 1] - graph.starts[v]
-    starts, sides = np.zeros(len(cuts) + 1, np.int64), np.empty(len(cuts), np.int64)
-    columns, coefficients = np.empty(most, np.int64), np.empty(most, np.int64)
-    owner, row, terms = np.zeros(size, np.int64), np.zeros(count + size, np.int64), 0
-    for cut in range(len(cuts)):
-        inside, members = members[: cuts[cut, 0]], members[cuts[cut, 0] :]
-        minus, less = less[: cuts[cut, 1]], less[cuts[cut, 1] :]
-        for v in inside:
-            owner[v] = cut + 1
-        border = inner = 0
-        for v in inside:
-            for slot in range(graph.starts[v], graph.starts[v + 1]):
-                if owner[graph.neighbours[slot]] == cut + 1:
-                    inner += 1
-                else:
-                    border += 1
-        by_border, end = border < inner // 2 + len(inside), terms
-        for v in inside:
-            if not by_border:
-                row[count + v], columns[end], end = 1, count + v, end + 1
-            for slot in range(graph.starts[v], graph.starts[v + 1]):
-                u, edge = graph.neighbours[slot], graph.edges[slot]
-                if by_border and owner[u] != cut + 1:
-                    row[edge], columns[end], end = 1, edge, end + 1
-                elif not by_border and owner[u] == cut + 1 and u < v:
-                    row[edge], columns[end], end = -1, edge, end + 1
-        for column in minus:
-            if row[column] == 0:
-                columns[end], end = column, end + 1
-            row[column] -= 2 if by_border else 1
-        for column in columns[terms:end]:
-            if row[column]:
-                columns[terms], coefficients[terms], terms = column, row[column], terms + 1
-                row[column] = 0
-        starts[cut + 1], sides[cut] = terms, cuts[cut, 2] if by_border else cuts[cut, 2] // 2
-    return starts, columns[:terms], coefficients[:terms], sides
+        return Constraints(*rows_of_cuts(self.problem.around, members, less, sizes), 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.closure import Closure
 from ..model.float_bounds import Constraints
-from ..runtime.compiled import Floats
+from ..runtime.arrays import Floats
 
 # Each variable's coefficient, and what the terms add up to at least.
 Row = tuple[Mapping[int, int], int]

@@ -11,8 +11,8 @@ import numpy as np
 from ..graph.distances import FAR, Tree, shortest_paths
 from ..graph.min_cost_flow import Network, by_shortest_paths
 from ..model.problem import NO_SOLUTION, Problem
+from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Flags, Ints
 
 
 class Evened(NamedTuple):

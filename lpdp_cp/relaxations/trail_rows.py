@@ -19,7 +19,7 @@ from ..graph.traversal import components
 from ..model.closure import TO_ROOT, Closure
 from ..model.float_bounds import Constraints
 from ..model.strategy import Task
-from ..runtime.compiled import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from .side_rows import LEAST_VIOLATION, Row, as_constraints
 
 _BLOSSOM_LEVELS = 1.0, 0.45, 0.3, 0.15, 0.01

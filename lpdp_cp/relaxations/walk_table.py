@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.problem import FREE, NO_SOLUTION, Problem
+from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from ..runtime.compiled import Ints
 
 _MOST_ENTRIES, _MOST_LEVELS, _FINE_LEVELS = 12_000_000, 3000, 300
 

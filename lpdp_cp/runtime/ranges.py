@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiled import Array, Ints
+from .arrays import Array, Ints
 
 
 def running(counts: Array) -> Array:

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..kernels.dispatch import THIS_PROCESS, is_compiling
-from .compiled import Ints, is_raised, kernel
+from .arrays import Ints
+from .kernels import is_raised_soon
 from .machine import usable_cores
 
 T = TypeVar("T")
@@ -109,10 +109,9 @@ class Team:
                     self._changed.wait()
 
     def _hears_soon(self, news: Ints, rank: int) -> bool:
-        """Interpreted, the watching would hold the GIL."""
+        """Wait for news without sleeping, if this thread has a core to itself."""
         has_a_core = self._has_cores and self._cores > max(rank, 1)
-        may_watch = has_a_core and THIS_PROCESS.compiles and not is_compiling()
-        return may_watch and is_raised_soon(_SPINS, news)
+        return has_a_core and is_raised_soon(_SPINS, news)
 
     def _run_one(self, own: _Batch | None) -> bool:
         with self._changed:
@@ -140,14 +139,6 @@ class Team:
         news, self._news = self._news, np.zeros(1, np.int64)
         news[0] = 1
         self._changed.notify_all()
-
-
-@kernel
-def is_raised_soon(spins: int, flag: Ints) -> bool:
-    """Watch a flag without sleeping, for that many looks."""
-    while spins > 0 and not is_raised(flag):
-        spins -= 1
-    return spins > 0
 
 
 ALONE = Team(1)

@@ -7,9 +7,7 @@ strategy is written as one plain loop, and can be paused deep inside a join or a
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
-from ..kernels.dispatch import THIS_THREAD
 from .budget import Budget, OutOfReach, Stopped
 from .threads import Team
 
@@ -31,7 +29,7 @@ class Turns(Budget):
         super().__init__(whole.time_limit, whole.memory_limit)
         self._began, self.stage_seconds = whole._began, whole.stage_seconds
         self.team = Team(threads)
-        self.ended = self.was_stopped = self.awaits_a_kernel = False
+        self.ended = self.was_stopped = False
         self.obstacle: OutOfReach | MemoryError | None = None
         self.error: BaseException | None = None
         self.ready: Callable[[], bool] = _always
@@ -87,12 +85,6 @@ class Turns(Budget):
             self.stop("no longer needed")  # Again, in case a library's search has just begun.
             self._thread.join(0.02)
 
-    def _await_a_kernel(self, is_over: Callable[[], bool]) -> None:
-        self.awaits_a_kernel = True
-        with suppress(Stopped):  # The kernel's caller may still have a path to post.
-            self.wait_until(is_over)
-        self.awaits_a_kernel = False
-
     def _pause(self) -> None:
         with self._changed:
             if not self._paused and time.perf_counter() >= self._turn_ends:
@@ -105,7 +97,6 @@ class Turns(Budget):
                 self._stage_began = time.perf_counter()
 
     def _run(self, work: Callable[[Budget], None]) -> None:
-        THIS_THREAD.step_aside = self._await_a_kernel
         try:
             work(self)
         except Stopped:

@@ -44,10 +44,9 @@ def test_baselines_agree_on_a_maze():
 
 def test_bound_counts_only_what_the_path_has_not_cut_off():
     # 1 - 0 - 2 - 3 - 5 - 4, and the target 5 ends the path before 4.
-    arcs = search.arcs_of(Network(range(6), [1, 0, 2, 3, 5], [0, 2, 3, 5, 4], [1] * 5))
-    on_path, scratch = np.arange(6) == 0, search.new_scratch(6)
-    assert search.reachable_bound(arcs, on_path, 2, scratch) == 2
-    assert search.reachable_bound(arcs, on_path, 1, scratch) == search.NO_PATH
+    finder = search.search_of(Network(range(6), [1, 0, 2, 3, 5], [0, 2, 3, 5, 4], [1] * 5))
+    assert finder.bound(np.arange(6) == 0, 2) == 2
+    assert finder.bound(np.arange(6) == 0, 1) == search.NO_PATH
 
 
 def test_circuit_stopped_before_any_path_claims_nothing():
@@ -60,7 +59,7 @@ def test_bound_is_the_heaviest_spanning_tree_of_what_is_reachable():
         graph = nx.complete_graph(8)
         draw = random.Random(seed)
         nx.set_edge_attributes(graph, {edge: draw.randint(0, 9) for edge in graph.edges}, "weight")
-        arcs = search.arcs_of(Network.from_networkx(graph))
+        finder = search.search_of(Network.from_networkx(graph))
         tree = nx.maximum_spanning_tree(graph.subgraph(range(2, 8)))
-        bound = search.reachable_bound(arcs, np.arange(8) < 2, 2, search.new_scratch(8))
+        bound = finder.bound(np.arange(8) < 2, 2)
         assert bound == tree.size("weight")

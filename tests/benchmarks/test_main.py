@@ -9,6 +9,8 @@ from benchmarks import plots, runs, sweep
 from benchmarks.__main__ import main
 from benchmarks.records import Results, latest
 
+pytestmark = pytest.mark.slow  # These start many processes.
+
 # On a line of n vertices the optimum is n - 1, and the file's first line ends in n.
 HONEST = 'n=$(head -n 1 "$0" | sed "s/.* //"); echo $((n - 1))'
 STALLS_FROM_3 = 'case "$0" in *line-[3-9].gr) sleep 600;; esac; ' + HONEST

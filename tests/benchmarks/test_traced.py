@@ -11,6 +11,8 @@ from benchmarks import __main__ as program
 from benchmarks import solvers
 from benchmarks.records import Results
 
+pytestmark = pytest.mark.slow  # These start many processes.
+
 PORTFOLIO = "lpdp_cp.engine.portfolio"
 # A build that has nothing but the released names, and says which strategy it was left with.
 OTHER_BUILD = {

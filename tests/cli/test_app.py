@@ -4,7 +4,6 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp import api
-from lpdp_cp.kernels import store
 
 COMMANDS = [
     "solve",
@@ -18,7 +17,7 @@ COMMANDS = [
 ]
 REPORT_IMPORTS = """
 import atexit, sys
-heavy = {"dask", "matplotlib", "networkx", "numba", "ortools", "pydantic", "rich"}
+heavy = {"dask", "matplotlib", "networkx", "ortools", "pydantic", "rich"}
 atexit.register(lambda: print(*sorted(heavy & set(sys.modules)), file=sys.stderr))
 """
 
@@ -106,13 +105,10 @@ def test_a_small_solve_from_a_pipe_imports_nothing_heavy(process):
     assert '"length": 8,' in out
 
 
-def test_compile_says_where_the_code_goes(cli):
-    assert cli("compile") == (0, "", f"lpdp-cp: compiling into {store.lasting_root()}\n")
-
-
-def test_compile_refuses_to_work_for_nothing(cli, monkeypatch):
-    monkeypatch.setattr(store, "lasting_root", lambda: None)
-    assert "NUMBA_CACHE_DIR" in cli("compile").error
+def test_compile_says_that_there_is_nothing_to_do(cli):
+    code, out, err = cli("compile")
+    assert (code, out, "nothing to do" in err) == (0, "", True)
+    assert cli("compile --quiet") == (0, "", "")
 
 
 def test_a_closed_pipe_is_no_error_and_costs_no_file(process):

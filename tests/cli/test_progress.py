@@ -8,7 +8,6 @@ from lpdp_cp.cli import progress
 
 from lpdp_cp import Progress
 
-COMPILING = Progress("compiling", 0, 0, None, None, 0.0, 0)
 JOINING = Progress("combine", 3, 8, 90, 100, 3725.0, 300 << 20)
 
 
@@ -44,11 +43,6 @@ def test_a_terminal_shows_every_figure_and_is_cleared_afterwards(replay):
 
 def test_a_quick_solve_draws_nothing(replay):
     assert replay(Terminal(), {0: JOINING, 0.1: JOINING}) == ""
-
-
-def test_a_pipe_hears_once_that_the_solver_is_compiling(replay):
-    written = replay(io.StringIO(), {0: COMPILING, 1: COMPILING, 20: COMPILING, 21: JOINING})
-    assert written.startswith("lpdp-cp: compiling") and written.count("\n") == 1
 
 
 def test_a_pipe_gets_a_plain_line_every_half_minute(replay):

@@ -56,14 +56,9 @@ def test_a_signal_during_a_solve_prints_and_writes_the_best_path(process, cli, h
     assert cli(f"verify {hard} path.txt --json").json["length"] == outcome.json["length"]
 
 
-@pytest.mark.parametrize("module", ["typer", "numpy"])
+@pytest.mark.parametrize("module", ["typer", "numpy", "lpdp_cp.heuristics.kernels"])
 def test_a_signal_during_start_up_ends_the_process_without_a_traceback(process, module):
     outcome = process("solve kite.gr --quiet", WHILE_IMPORTING.format(module))
-    assert outcome == (130, "", "lpdp-cp: interrupted\n")
-
-
-def test_a_signal_while_numba_is_imported_for_a_large_graph_leaves_no_traceback(process, hard):
-    outcome = process(f"solve {hard} --quiet", WHILE_IMPORTING.format("numba"))
     assert outcome == (130, "", "lpdp-cp: interrupted\n")
 
 

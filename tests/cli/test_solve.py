@@ -98,8 +98,8 @@ def test_quiet_leaves_only_the_result(cli):
 
 
 def test_a_stopped_solve_says_why(cli, hard):
-    out = cli(f"solve {hard} --time-limit 0.2").out
-    assert "stopped      the time limit of 0.2 s was reached\n" in out
+    out = cli(f"solve {hard} --time-limit 0").out
+    assert "stopped      the time limit of 0 s was reached\n" in out
     assert "upper bound  " in out
 
 

@@ -13,6 +13,8 @@ from lpdp_cp import InputError
 from lpdp_cp.cluster import connection
 from lpdp_cp.cluster.connection import connect
 
+pytestmark = pytest.mark.slow  # These start many processes.
+
 UNGUARDED_SCRIPT = """
 import time
 from lpdp_cp.cluster.connection import connect

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.tables.table import FIRST_PORT
+from lpdp_cp.blocks.tables.kernels import FIRST_PORT
 from lpdp_cp.combine import priced_joins
 from lpdp_cp.combine.climb import Climb
 from lpdp_cp.combine.rounds import LastRound, Rounds

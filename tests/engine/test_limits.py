@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import lpdp_cp
+from lpdp_cp.combine.dfs import Dfs
 from lpdp_cp.combine.table_windows import TableWindows
 from lpdp_cp.engine.pipeline import Solve
 from lpdp_cp.model.strategy import Settings
@@ -118,10 +119,20 @@ def hard():
 
 @pytest.mark.parametrize("backend", ["dfs", "join", "cpsat", "auto"])
 def test_a_time_limit_gives_a_path_and_says_so(hard, backend):
-    result = lpdp_cp.solve(hard, 100, 4000, backend=backend, time_limit=0.2)
+    result = lpdp_cp.solve(hard, 100, 4000, backend=backend, time_limit=0)
     brute.check_path(hard, result, 100, 4000)
     assert result.status == "feasible"
     assert result.length < result.upper_bound
+    assert result.stats["stopped"] == "the time limit of 0 s was reached"
+
+
+def test_a_time_limit_ends_a_strategy_that_would_never_end(monkeypatch):
+    def endless(strategy, budget):
+        while True:
+            budget.check()
+
+    monkeypatch.setattr(Dfs, "work", endless)
+    result = lpdp_cp.solve(nx.petersen_graph(), 0, 1, backend="dfs", time_limit=0.2)
     assert result.stats["stopped"] == "the time limit of 0.2 s was reached"
 
 
@@ -156,7 +167,7 @@ def test_ctrl_c_ends_the_threads_and_carries_the_result(hard):
 
 def test_longest_path_refuses_to_return_what_is_not_proved(hard):
     with pytest.raises(lpdp_cp.NotProved, match="time limit") as caught:
-        lpdp_cp.longest_path(hard, 100, 4000, time_limit=0.05)
+        lpdp_cp.longest_path(hard, 100, 4000, time_limit=0)
     assert caught.value.result.status == "feasible"
 
 

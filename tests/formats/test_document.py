@@ -118,10 +118,11 @@ def test_nodes_are_counted_before_they_are_parsed(refusal, monkeypatch):
     assert "line 4: the vertices pass" in refusal("graph [\n" + "node [ id 1 ]\n" * 9)
 
 
-def test_loading_imports_neither_networkx_nor_numba(save):
+def test_loading_imports_neither_networkx_nor_the_engine(save):
     files = [str(save(text, name)) for name, text in SAMPLES.items()]
     script = (
         "import sys; from lpdp_cp.formats import load\n"
-        "print(len([load(f) for f in sys.argv[1:]]), {'networkx', 'numba'} & set(sys.modules))"
+        "unwanted = {'networkx', 'lpdp_cp.engine'}\n"
+        "print(len([load(f) for f in sys.argv[1:]]), unwanted & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, *files]).strip() == b"14 set()"

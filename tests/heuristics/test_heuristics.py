@@ -10,7 +10,7 @@ import pytest
 from lpdp_cp.combine.table_windows import TableWindows
 from lpdp_cp.heuristics import sizes
 from lpdp_cp.heuristics.detours import first_solution
-from lpdp_cp.heuristics.tours import Tours, link, list_cycles, rebuild
+from lpdp_cp.heuristics.kernels import Tours
 from lpdp_cp.heuristics.window import Window
 from lpdp_cp.heuristics.windows import _improved
 from lpdp_cp.model.strategy import Settings
@@ -64,9 +64,9 @@ def test_windows_that_were_solved_at_once_are_applied_only_if_they_still_fit(dir
     problem = brute.board_of(graph, cycle=True).problem
     local, outcomes = np.full(problem.size, -1), Counter()
     for seed in range(150):
-        tours = Tours.empty(problem)
-        link(tours, problem.tails, first_solution(problem, seed, Budget().flag))
-        rebuild(tours, np.arange(problem.size))
+        tours = Tours(problem)
+        tours.link(first_solution(problem, seed, Budget().flag))
+        tours.rebuild(np.arange(problem.size))
         length = problem.length(tours.edges())
         windows = [Window(problem, tours, r.randrange(45), 16, local) for _ in range(3)]
         links = tours.links.copy()
@@ -85,9 +85,9 @@ def test_two_windows_that_would_split_the_cycle_together_are_not_both_applied():
     graph = nx.cycle_graph(80)
     graph.add_edges_from([(0, 40), (1, 41), (20, 60), (21, 61)], weight=5)
     problem = brute.board_of(graph, cycle=True).problem
-    tours, local = Tours.empty(problem), np.full(problem.size, -1)
-    link(tours, problem.tails, np.flatnonzero(problem.weights == problem.weights.min()))
-    rebuild(tours, np.arange(problem.size))
+    tours, local = Tours(problem), np.full(problem.size, -1)
+    tours.link(np.flatnonzero(problem.weights == problem.weights.min()))
+    tours.rebuild(np.arange(problem.size))
     windows = [Window(problem, tours, centre, 12, local) for centre in (0, 20)]
     solutions = [_improved(Budget(), TableWindows.solve, w.problem, w.length, 0) for w in windows]
     assert not set(windows[0].ball) & set(windows[1].ball)
@@ -110,7 +110,7 @@ def test_rewiring_a_few_vertices_counts_their_cycles(directed, seed):
     r, graph = random.Random(seed), nx.complete_graph(14, nx.DiGraph if directed else nx.Graph)
     problem = brute.board_of(graph, cycle=True).problem
     number = {edge: i for i, edge in enumerate(graph.edges)}
-    tours, cycles = Tours.empty(problem), nx.empty_graph(graph, type(graph))
+    tours, cycles = Tours(problem), nx.empty_graph(graph, type(graph))
     for _ in range(12):
         order, cut = r.sample(list(graph), r.randint(8, 14)), r.choice([0, 3, 4, 5])
         if r.random() < 0.7 and cycles.edges:  # A small change: one stretch moves, or turns round.
@@ -128,10 +128,10 @@ def test_rewiring_a_few_vertices_counts_their_cycles(directed, seed):
         touched = np.array([v for v in graph if changed.degree(v)], np.int64)
         tours.links[:], cycles = -1, new
         edges = [number.get(edge, number.get(edge[::-1])) for edge in new.edges]
-        link(tours, problem.tails, np.array(edges))
+        tours.link(np.array(edges))
         parts = [part for part in nx.connected_components(nx.Graph(new)) if len(part) > 1]
-        assert rebuild(tours, touched) == sum(not part.isdisjoint(touched) for part in parts)
-        assert sorted(np.diff(list_cycles(tours)[0])) == sorted(map(len, parts))
+        assert tours.rebuild(touched) == sum(not part.isdisjoint(touched) for part in parts)
+        assert sorted(np.diff(tours.list_cycles()[0])) == sorted(map(len, parts))
 
 
 def test_the_size_whose_windows_gain_gets_most_of_the_time():

@@ -6,9 +6,10 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp.engine.pieces import reduced_pieces
+from lpdp_cp.graph.kernels import strong_components
 from lpdp_cp.model.board import Board
 from lpdp_cp.model.problem import Problem
-from lpdp_cp.presolve.reachability import strong_components, usable_arcs
+from lpdp_cp.presolve.reachability import usable_arcs
 from lpdp_cp.presolve.reduction import Reduction
 from tests import brute
 from tests.brute import ask, seeds

@@ -8,8 +8,6 @@ import traceback
 from itertools import count
 from pathlib import Path
 
-from lpdp_cp.engine.warmup import compile_all
-
 from .checking import Contradiction, Tally, cross_check
 
 _REPORT_EVERY = 60  # Seconds.
@@ -24,7 +22,6 @@ def main(arguments=None):
     options = parser.parse_args(arguments)
     minutes = options.minutes or (math.inf if options.problems else 1)
     first = time.time_ns() // 1000 if options.seed is None else options.seed
-    compile_all()
     tally, began = Tally(), time.monotonic()
     reported = began
     for seed in count(first):

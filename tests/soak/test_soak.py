@@ -15,7 +15,9 @@ from tests.soak.checking import Tally, cross_check
 from tests.soak.lists import check_lists
 
 
-@pytest.mark.parametrize("first", range(0, 80, 20))
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (20, 40, 60))]
+)
 def test_no_runs_path_beats_anothers_bound(first):
     tally = Tally()
     for seed in range(first, first + 20):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...runtime.compiled import Ints, kernel
+from ...runtime.arrays import Ints
+from .kernels import match_greedily
 
 # Width comes first in a merge's score; sizes only break ties, which keeps the tree shallow.
 _TIE_BITS = 20
@@ -58,7 +59,7 @@ class Clusters:
         ties = np.minimum(self.sizes[a] + self.sizes[b], (1 << _TIE_BITS) - 1)
         order = np.argsort(self._merged_widths()[allowed] << _TIE_BITS | ties, kind="stable")
         into = np.arange(len(self.nodes))
-        _match(a[order], b[order], into)
+        match_greedily(a[order], b[order], into)
         stays = into == np.arange(len(into))
         gone = np.flatnonzero(~stays)
         self.merges.append(np.column_stack([self.nodes[into[gone]], self.nodes[gone]]))
@@ -78,13 +79,3 @@ class Clusters:
         self.links = np.bincount(which, links[apart], len(keys)).astype(np.int64)
         widths = sum(np.bincount(ends, self.links, size) for ends in (self.tails, self.heads))
         self.widths = np.asarray(widths, np.int64)
-
-
-@kernel
-def _match(tails: Ints, heads: Ints, into: Ints) -> None:
-    """Take each link in turn whose clusters are both still single, and point one at the other."""
-    taken = np.zeros(len(into), np.int64)
-    for i in range(len(tails)):
-        if not taken[tails[i]] and not taken[heads[i]]:
-            taken[tails[i]] = taken[heads[i]] = 1
-            into[heads[i]] = tails[i]

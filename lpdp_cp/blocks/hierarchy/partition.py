@@ -7,9 +7,9 @@ import kahip
 import numpy as np
 
 from ...graph.adjacency import Adjacency, adjacency
-from ...graph.traversal import breadth_first
+from ...graph.kernels import breadth_first, induced_lists
+from ...runtime.arrays import Flags, Ints
 from ...runtime.budget import Budget
-from ...runtime.compiled import Flags, Ints, kernel
 from .merging import Clusters
 
 
@@ -46,7 +46,7 @@ def split_tree(clusters: Clusters, recipe: Recipe, seed: int, budget: Budget) ->
     while todo:
         members = todo.pop()
         if len(members) > recipe.small:
-            part = Adjacency(*_induced(graph, members, local))
+            part = Adjacency(*induced_lists(graph, members, local))
             moved = _bisect(part, clusters.links[part.edges], recipe, seed, budget)
             splits.append((parts[members[0]], len(splits) + 1))
             parts[members[moved]] = len(splits)
@@ -78,23 +78,3 @@ def _bisect(part: Adjacency, links: Ints, recipe: Recipe, seed: int, budget: Bud
     moved = np.zeros(size, np.bool_)
     moved[breadth_first(part, 0)[0][: size // 2]] = True
     return moved
-
-
-@kernel
-def _induced(graph: Adjacency, members: Ints, local: Ints) -> tuple[Ints, Ints, Ints]:
-    """The graph among some of its nodes. `local` is scratch space that holds -1 throughout."""
-    most = 0
-    for i, v in enumerate(members):
-        local[v] = i
-        most += graph.starts[v + 1] - graph.starts[v]
-    starts = np.zeros(len(members) + 1, np.int64)
-    neighbours, edges, count = np.empty(most, np.int64), np.empty(most, np.int64), 0
-    for i, v in enumerate(members):
-        for slot in range(graph.starts[v], graph.starts[v + 1]):
-            if local[graph.neighbours[slot]] >= 0:
-                neighbours[count], edges[count] = local[graph.neighbours[slot]], graph.edges[slot]
-                count += 1
-        starts[i + 1] = count
-    for v in members:
-        local[v] = -1
-    return starts, neighbours[:count], edges[:count]

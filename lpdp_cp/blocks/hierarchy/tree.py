@@ -9,10 +9,11 @@ import numpy as np
 
 from ...graph.adjacency import Adjacency
 from ...model.problem import Problem
-from ...runtime.compiled import Flags, Ints, kernel
+from ...runtime.arrays import Flags, Ints
 from ...runtime.ranges import running
 from ...runtime.threads import Team
 from .annealing import EXHAUSTIVE
+from .kernels import measure_blocks
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Hierarchy:
     @classmethod
     def of(cls, graph: Adjacency, children: Ints) -> "Hierarchy":
         """Measure a tree. Its inner nodes may come in any order but for the root, which is last."""
-        return cls(children, *_measure(graph, children))
+        return cls(children, *measure_blocks(graph, children))
 
     @property
     def root(self) -> int:
@@ -133,40 +134,3 @@ class Roles:
         complete = hierarchy.count(problem.required) == problem.required_count
         free = np.minimum(hierarchy.count(problem.may_end & ~fixed), problem.free_ends)
         return cls(complete, hierarchy.count(fixed) + free)
-
-
-@kernel
-def _measure(graph: Adjacency, children: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    size = len(children) + 1
-    blocks = 2 * size - 1
-    downward, sizes = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
-    starts, widths = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
-    order, inner = np.zeros(size, np.int64), np.zeros(blocks, np.int64)
-    downward[0], found = blocks - 1, 1
-    for i in range(blocks):
-        p = downward[i]
-        if p >= size:
-            downward[found], downward[found + 1] = children[p - size, 0], children[p - size, 1]
-            found += 2
-    for i in range(blocks - 1, -1, -1):
-        p = downward[i]
-        sizes[p] = 1 if p < size else sizes[children[p - size, 0]] + sizes[children[p - size, 1]]
-    for p in downward:
-        if p < size:
-            order[starts[p]], widths[p] = p, graph.starts[p + 1] - graph.starts[p]
-        else:
-            a, b = children[p - size, 0], children[p - size, 1]
-            starts[a], starts[b] = starts[p], starts[p] + sizes[a]
-    for i in range(blocks - 1, -1, -1):
-        p = downward[i]
-        if p >= size:
-            a, b = children[p - size, 0], children[p - size, 1]
-            if sizes[a] > sizes[b]:  # Scanning the smaller half keeps this at m log n.
-                a, b = b, a
-            shared = 0
-            for place in range(starts[a], starts[a] + sizes[a]):
-                for slot in range(graph.starts[order[place]], graph.starts[order[place] + 1]):
-                    offset = starts[graph.neighbours[slot]] - starts[b]
-                    shared += offset >= 0 and offset < sizes[b]
-            widths[p], inner[p] = widths[a] + widths[b] - 2 * shared, inner[a] + inner[b] + shared
-    return order, starts, sizes, widths, inner

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...runtime.compiled import Array, Flags, Ints
+from ...runtime.arrays import Array, Flags, Ints
 from ...runtime.crew import Post, Talk
 from ...runtime.ranges import spans
 

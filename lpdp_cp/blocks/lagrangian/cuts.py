@@ -17,27 +17,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import (
+from ...runtime.arrays import (
     Array,
     Bytes,
     Floats,
     Ints,
-    count_bits,
-    kernel,
-    lowest_bit,
-    subkernel,
 )
 from ...runtime.crew import Talk
 from ...runtime.ranges import running
+from ..tables.kernels import FIRST_PORT
 from ..tables.rows import EdgeTable
-from ..tables.table import FIRST_PORT, MATE_BITS
 from .border import Border, Surroundings
 from .core import Core
-from .sweeps import LANES, TINY, close_lanes, open_lanes
+from .kernels import (
+    COEFFICIENTS,
+    LANES,
+    TRIAL_MOVES,
+    CutMatrix,
+    parity_coefficients,
+    subtour_coefficients,
+)
 
-_ZERO, _KINDS = 2, 5  # Coefficients are stored from 0 up.
-_MOVES = np.linspace(-6, 6, 25)  # Those that a multiplier tries, in temperatures.
-_FACTORS = np.exp(np.outer(_MOVES, np.arange(_KINDS) - _ZERO))
 _SHARED_STEP = 0.6  # Cuts that span regions all move at once, so each moves less.
 _MOST_EARNED = 1 << 56  # By the sum of the local multipliers, and by that of the shared ones.
 
@@ -61,15 +61,6 @@ class Cut(NamedTuple):
         if not cut.ports or (not cut.is_parity and around.may_hold_a_solution(cut.tables(around))):
             return None
         return cut
-
-
-class _Matrix(NamedTuple):
-    """The coefficients, in one *part* for each cut and table."""
-
-    coefficients: Bytes
-    first_part: Ints  # By cut.
-    first_coefficient: Ints  # By part.
-    first_row: Ints  # By part: that of its table.
 
 
 class Cuts:
@@ -112,31 +103,27 @@ class Cuts:
         self.multipliers, self.shared = np.array([*(shared | local).values()]), len(shared)
         parts = [part for some in self._parts.values() for part in some]
         self._owners = np.array([table for table, _ in parts], np.int64)
-        self._matrix = _Matrix(
+        self._matrix = CutMatrix(
             np.concatenate([np.empty(0, np.uint8), *(column for _, column in parts)]),
             running(np.array([len(some) for some in self._parts.values()], np.int64)),
             running(np.array([len(column) for _, column in parts], np.int64)),
             self._first_row[self._owners],
         )
-        self._wants, self._slopes = (
-            np.empty((len(parts), LANES * _KINDS)),
-            np.zeros((len(self), len(_MOVES))),
-        )
+        self._wants = np.empty((len(parts), LANES * COEFFICIENTS))
+        self._slopes = np.zeros((len(self), TRIAL_MOVES))
 
     def earnings(self, multipliers: Array, out: Array) -> None:
         """What each row earns from the cuts."""
         out[:] = 0
         if len(self):
-            _add_earnings(self._matrix, multipliers, out)
+            self._matrix.add_earnings(multipliers, out)
 
     def focus_on(self, core: Core) -> None:
         """The odds that it is given from now on are those of these rows."""
         if len(self):
             first_row, owners = core.seams.first_row, self._owners
             firsts = running(np.diff(first_row)[owners])
-            room = np.empty(firsts[-1], np.uint8)
-            self._core = _Matrix(room, self._matrix.first_part, firsts, first_row[owners])
-            _gather(self._core, self._matrix, core.rows)
+            self._core = self._matrix.on_rows(core.rows, firsts, first_row[owners])
 
     def integers(self, scale: int) -> Talk[Ints]:
         """The multipliers in units of `1 / scale`: not negative, and the same in all regions."""
@@ -165,7 +152,7 @@ class Cuts:
         self, odds: Floats, heat: float, start: int, stop: int, measures: bool, step: float
     ) -> None:
         state = self.multipliers, self._wants, self._slopes
-        _sweep_cuts(self._core, odds, *state, heat, start, stop, measures, step)
+        self._core.sweep(odds, *state, heat, start, stop, measures, step)
 
     def _regions_of(self, cut: Cut) -> set[int]:
         around = self._around
@@ -186,128 +173,10 @@ class Cuts:
         for table in sorted(masks.keys() | marks):
             rows = self._tables[table].rows
             if cut.is_parity:
-                column = _parities(rows.used, masks[table], table in marks, table == leader)
+                column = parity_coefficients(
+                    rows.used, masks[table], table in marks, table == leader
+                )
             else:
-                column = _exits(rows.used, rows.mates, masks[table], table in marks)
+                column = subtour_coefficients(rows.used, rows.mates, masks[table], table in marks)
             parts.append((table, column))
         return parts
-
-
-@kernel
-def _exits(used: Ints, mates: Bytes, slots: int, is_marked: bool) -> Bytes:
-    column = np.empty(len(used), np.uint8)
-    for row in range(len(used)):
-        rest, exits = used[row] & slots, 0
-        owed = 2 if is_marked and rest else 0
-        while rest:
-            exits += 1 - (slots >> (mates[row, lowest_bit(rest)] & MATE_BITS) & 1)
-            rest &= rest - 1
-        column[row] = _ZERO + min(exits, 2) - owed
-    return column
-
-
-@kernel
-def _parities(used: Ints, slots: int, is_marked: bool, is_leader: bool) -> Bytes:
-    column, mark, least = np.empty(len(used), np.uint8), int(is_marked), _ZERO - int(is_leader)
-    for row in range(len(used)):
-        column[row] = least + (count_bits(used[row] & slots) + mark) % 2
-    return column
-
-
-@subkernel
-def _column(matrix: _Matrix, part: int) -> tuple[int, int, int]:
-    """Where a part's coefficients begin, where its rows do, and their number."""
-    first = matrix.first_coefficient[part]
-    return first, matrix.first_row[part], matrix.first_coefficient[part + 1] - first
-
-
-@kernel
-def _gather(core: _Matrix, whole: _Matrix, rows: Ints) -> None:
-    for part in range(len(core.first_row)):
-        first, first_row, count = _column(core, part)
-        old = whole.first_coefficient[part] - whole.first_row[part]
-        for i in range(count):
-            core.coefficients[first + i] = whole.coefficients[old + rows[first_row + i]]
-
-
-@kernel
-def _add_earnings(matrix: _Matrix, multipliers: Array, values: Array) -> None:
-    for cut in range(len(multipliers)):
-        multiplier = multipliers[cut]
-        for part in range(matrix.first_part[cut], matrix.first_part[cut + 1] if multiplier else 0):
-            first, first_row, count = _column(matrix, part)
-            column, own = matrix.coefficients[first : first + count], values[first_row:]
-            for row in range(count):
-                own[row] += multiplier * (int(column[row]) - _ZERO)
-
-
-@subkernel
-def _measure(matrix: _Matrix, odds: Floats, cut: int, wants: Floats, slopes: Floats) -> None:
-    """How much each table wants each coefficient, and the sum that each move would lead to."""
-    for move in range(len(_MOVES)):
-        slopes[cut, move] = 0.0
-    for part in range(matrix.first_part[cut], matrix.first_part[cut + 1]):
-        first, first_row, count = _column(matrix, part)
-        column, own, want = (
-            matrix.coefficients[first : first + count],
-            odds[first_row:],
-            wants[part],
-        )
-        lanes = open_lanes(want, _KINDS, count)
-        for row in range(count):
-            want[lanes * column[row] + (row & lanes - 1)] += own[row]
-        close_lanes(want, _KINDS, lanes)
-        for move in range(len(_MOVES)):
-            total, moment = TINY, 0.0
-            for kind in range(_KINDS):
-                total += want[kind] * _FACTORS[move, kind]
-                moment += want[kind] * _FACTORS[move, kind] * (kind - _ZERO)
-            slopes[cut, move] += moment / total
-
-
-@subkernel
-def _root(slopes: Floats) -> float:
-    """The move at which rising slopes pass 0."""
-    if not slopes[0] < 0:
-        return _MOVES[0]
-    for i in range(1, len(_MOVES)):
-        if slopes[i] >= 0:
-            return _MOVES[i] - (_MOVES[i] - _MOVES[i - 1]) * slopes[i] / (slopes[i] - slopes[i - 1])
-    return _MOVES[len(_MOVES) - 1]
-
-
-@subkernel
-def _show_move(matrix: _Matrix, odds: Floats, part: int, want: Floats, move: float) -> None:
-    """Bring a table's odds up to date, and keep their sum. That uses `want` up."""
-    before = after = TINY
-    for kind in range(_KINDS):
-        factor = np.exp(move * (kind - _ZERO))
-        before, after, want[kind] = before + want[kind], after + want[kind] * factor, factor
-    for kind in range(_KINDS):
-        want[kind] *= before / after
-    first, first_row, count = _column(matrix, part)
-    column, own = matrix.coefficients[first : first + count], odds[first_row:]
-    for row in range(count):
-        own[row] = max(own[row] * want[column[row]], TINY)
-
-
-@kernel
-def _sweep_cuts(
-    matrix: _Matrix,
-    odds: Floats,
-    multipliers: Floats,
-    wants: Floats,
-    slopes: Floats,
-    heat: float,
-    start: int,
-    stop: int,
-    measures: bool,
-    step: float,
-) -> None:
-    for cut in range(start, stop):
-        if measures:
-            _measure(matrix, odds, cut, wants, slopes)
-        moved = max(multipliers[cut] + step * heat * _root(slopes[cut]), 0.0)
-        move, multipliers[cut] = (moved - multipliers[cut]) / heat, moved
-        for part in range(matrix.first_part[cut], matrix.first_part[cut + 1] if move else 0):
-            _show_move(matrix, odds, part, wants[part], move)

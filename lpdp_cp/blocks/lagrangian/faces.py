@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import Ints
+from ...runtime.arrays import Ints
 from ...runtime.ranges import running
+from ..tables.kernels import FIRST_PORT
 from ..tables.rows import EdgeTable
-from ..tables.table import FIRST_PORT
 from .border import Surroundings
 
 

@@ -28,18 +28,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.problem import Problem
+from ...runtime.arrays import Array, Floats, Ints
 from ...runtime.budget import Budget
-from ...runtime.compiled import Array, Floats, Ints
 from ...runtime.crew import Talk
+from ..tables.kernels import LOOSE, SEALED
 from ..tables.rows import EdgeTable
-from ..tables.table import LOOSE, SEALED
 from .border import Border, Surroundings
-from .charges import DEAREST, charge_rows, cover_weights
+from .charges import charge_rows
 from .cuts import Cut, Cuts
 from .faces import find_faces
+from .kernels import DEAREST, cover_weights, value_rows
 from .seams import ABROAD, Seams, Terms, find_seams, longest_seam, share_out
 from .separation import broken_cuts
-from .sweeps import Dual, value_rows
+from .sweeps import Dual
 from .tuning import Schedule, tune
 
 _PRECISION = 50
@@ -120,7 +121,7 @@ class Pricer:
         cover_weights(seams, prices, weights)
         values, tops = np.empty(len(dual.ends), np.int64), np.empty(len(seams.chunks), np.int64)
         cuts.earnings((yield from cuts.integers(self.scale)), values)
-        value = partial(value_rows, seams, dual, self.scale, end_price, prices, values, tops)
+        value = partial(value_rows, values, seams, dual, self.scale, end_price, prices, tops)
         budget.team.map(value, share_out(seams, budget.team))
         tops = np.maximum.reduceat(tops, seams.first_chunk[:-1])
         measures = yield from charge_rows(

@@ -7,27 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.adjacency import adjacency
+from ...graph.kernels import odd_cycles
 from ...graph.minimum_cuts import find_subtours
-from ...graph.odd_cycles import odd_cycles
-from ...runtime.compiled import Bytes, Floats, Ints, kernel, lowest_bit
+from ...runtime.arrays import Floats, Ints
 from ...runtime.crew import Talk
 from ..tables.rows import EdgeTable
-from ..tables.table import FIRST_PORT, LOOSE, MATE_BITS
 from .border import Border, Surroundings
 from .core import Core
 from .cuts import Cut
+from .kernels import DIFFERENT, PAIRED, PATH_END, append_links
 
-_END = -1  # In place of a port.
-_UNLIKELY = 1e-5  # Such rows are passed over.
 _SUPPORT = 1e-3
-_SURE = 0.08  # A port that is this near to always or never used is in no parity cut.
 _LEAST_VIOLATION = 0.2
 _MOST_DOUBT = 0.4
-_PAIRED, _DIFFERENT = range(2)
 
 
 class _Links(NamedTuple):
-    """Two ports of one table, and the chances that they are `_PAIRED`, and used `_DIFFERENT`ly."""
+    """Two ports of one table, and the chances that they are `PAIRED`, and used `DIFFERENT`ly."""
 
     ports: Ints
     chances: Floats
@@ -50,8 +46,8 @@ def _links_of(tables: Sequence[EdgeTable], core: Core, odds: Floats) -> _Links:
     most = sum(len(table.ports) * (len(table.ports) + 1) // 2 for table in tables)
     links, count, first = _Links(np.empty((most, 2), np.int64), np.empty((most, 2))), 0, 0
     for table, (start, stop) in zip(tables, pairwise(core.seams.first_row.tolist()), strict=True):
-        rows, (mates, used, *_) = core.rows[start:stop] - first, table.rows
-        count = _read_links(odds[start:stop], rows, used, mates, table.ports, links, count)
+        rows = core.rows[start:stop] - first
+        count = append_links(odds[start:stop], rows, table, links.ports, links.chances, count)
         first += len(table)
     return _Links(links.ports[:count], links.chances[:count])
 
@@ -67,13 +63,13 @@ def _with_neighbours(links: _Links, around: Surroundings, border: Border) -> Tal
 
 def _subtour_cuts(links: _Links, around: Surroundings, flag: Ints) -> list[Cut]:
     """The edges are the vertices of a graph, and the last is all that lies beyond the links."""
-    taken = links.chances[:, _PAIRED]
+    taken = links.chances[:, PAIRED]
     ports, taken = links.ports[taken > 0], taken[taken > 0]
     if not len(ports):
         return []
     is_known = np.zeros(len(around.regions), np.bool_)
     is_known[around.own] = is_known[around.tables_at(ports[:, 0])] = True
-    is_inner = (ports != _END) & is_known[around.tables_at(ports ^ 1)]
+    is_inner = (ports != PATH_END) & is_known[around.tables_at(ports ^ 1)]
     edges, numbers = np.unique(ports[is_inner] >> 1, return_inverse=True)
     beyond = len(edges)
     ends = np.full_like(ports, beyond)
@@ -94,7 +90,7 @@ def _subtour_cuts(links: _Links, around: Surroundings, flag: Ints) -> list[Cut]:
 
 def _parity_cuts(links: _Links, flag: Ints) -> list[Cut]:
     """A link's table is marked if its two ports mostly differ."""
-    different = links.chances[:, _DIFFERENT]
+    different = links.chances[:, DIFFERENT]
     is_clear = np.abs(different - 0.5) > 0.5 - _MOST_DOUBT
     ports, different = links.ports[is_clear], different[is_clear]
     edges, ends = np.unique(ports.ravel() >> 1, return_inverse=True)
@@ -110,49 +106,3 @@ def _parity_cuts(links: _Links, flag: Ints) -> list[Cut]:
         if inside:
             cuts.append(Cut(True, frozenset(inside), frozenset(marks)))
     return cuts
-
-
-@kernel
-def _read_links(
-    odds: Floats, rows: Ints, used: Ints, mates: Bytes, ports: Ints, links: _Links, count: int
-) -> int:
-    """Append one table's links to the first `count`. Gives their new number."""
-    slots, total, kept = FIRST_PORT + len(ports), 0.0, 0
-    for chance in odds:
-        total += chance
-    paired, different = np.zeros((slots, slots)), np.zeros((slots, slots))
-    patterns, chances, uses = np.empty(len(odds), np.int64), np.empty(len(odds)), np.zeros(slots)
-    for i, row in enumerate(rows):
-        if not odds[i] > _UNLIKELY * total:
-            continue
-        chance, rest = odds[i] / total, used[row] >> FIRST_PORT << FIRST_PORT
-        if not kept or patterns[kept - 1] != rest:
-            patterns[kept], chances[kept], kept = rest, 0.0, kept + 1
-        chances[kept - 1] += chance
-        while rest:
-            slot, rest = lowest_bit(rest), rest & rest - 1
-            paired[slot, mates[row, slot] & MATE_BITS] += chance
-            uses[slot] += chance
-    unsure = 0
-    for slot in range(FIRST_PORT, slots):
-        if _SURE < uses[slot] < 1 - _SURE:
-            unsure |= 1 << slot
-    for i in range(kept):
-        taken = patterns[i] & unsure
-        while taken:
-            slot, taken, spared = lowest_bit(taken), taken & taken - 1, ~patterns[i] & unsure
-            while spared:
-                different[slot, lowest_bit(spared)] += chances[i]
-                spared &= spared - 1
-    for a in range(FIRST_PORT, slots):
-        for b in range(LOOSE, a):
-            are_unsure = unsure >> a & unsure >> b & 1
-            if paired[a, b] > 0 or are_unsure:
-                links.ports[count, 0] = ports[a - FIRST_PORT]
-                links.ports[count, 1] = _END if b == LOOSE else ports[b - FIRST_PORT]
-                links.chances[count, _PAIRED] = paired[a, b]
-                links.chances[count, _DIFFERENT] = (
-                    different[a, b] + different[b, a] if are_unsure else 0.5
-                )
-                count += 1
-    return count

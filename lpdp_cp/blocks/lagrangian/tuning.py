@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.arrays import Floats, Ints
 from ...runtime.budget import Budget
-from ...runtime.compiled import Floats, Ints
 from ...runtime.crew import Talk
-from . import sweeps
 from .border import Border
 from .core import Core, core_of
 from .cuts import Cut, Cuts
+from .kernels import LARGEST_MOVE, OVERSHOOT, Sweeper, value_rows
 from .seams import Seams, share_out
-from .sweeps import LARGEST_MOVE, OVERSHOOT, Dual, Scratch
+from .sweeps import Dual, scratch_for
 
 # How far below the best a row of the core may lie, in temperatures. That narrows more slowly than
 # they fall, or prices would drift in ways that only the other rows object to.
@@ -53,9 +53,7 @@ def tune(
         margin = _MARGIN * (heat * schedule.temperatures[0]) ** 0.5
         tuner.set_odds(end_price or 0.0, heat, margin)
         if end_price is not None:
-            end_price += heat * (
-                yield from _move_end_price(tuner.core, border, dual, tuner.scratch)
-            )
+            end_price += heat * (yield from _move_end_price(tuner.core, border, dual, tuner.odds))
         for _ in range(schedule.sweeps):
             yield from tuner.sweep(heat, steps)
     return end_price
@@ -69,7 +67,7 @@ class _Tuner:
     ) -> None:
         self.seams, self.border, self.dual, self.cuts = seams, border, dual, cuts
         self.budget = budget
-        self.scratch, self._outer, self._inner = sweeps.scratch_for(seams, border)
+        self.scratch, self._outer, self._inner = scratch_for(seams, border)
         self._values = np.empty(len(dual.lengths))
 
     def set_odds(self, end_price: float, heat: float, margin: float) -> None:
@@ -77,21 +75,22 @@ class _Tuner:
         seams, dual, values, team = self.seams, self.dual, self._values, self.budget.team
         tops = np.empty(len(seams.chunks))
         self.cuts.earnings(self.cuts.multipliers, values)
-        value = partial(sweeps.value_rows, seams, dual, 1.0, end_price, dual.prices, values, tops)
+        value = partial(value_rows, values, seams, dual, 1.0, end_price, dual.prices, tops)
         team.map(value, share_out(seams, team))
         best = np.maximum.reduceat(tops, seams.first_chunk[:-1])
         self.core = core = core_of(seams, values, best - margin, team)
         self.cuts.focus_on(core)
         self._batches = share_out(core.seams, team)
         slack = np.repeat(best, np.diff(core.seams.first_row)) - values[core.rows]
-        self.scratch = self.scratch._replace(odds=np.exp(np.maximum(-slack / heat, -500.0)))
+        self.odds = np.exp(np.maximum(-slack / heat, -500.0))  # By row of the core.
+        self._sweeper = Sweeper(core.seams, dual, self.scratch, self.odds)
         self.scratch.pending[:] = -1
 
     def settled_odds(self) -> Floats:
         if (self.scratch.pending >= 0).any():
-            self._in_chunks(sweeps.settle)
+            self.budget.team.map(self._sweeper.settle, self._batches)
             self.scratch.pending[:] = -1
-        return self.scratch.odds
+        return self.odds
 
     def sweep(self, heat: float, border_steps: Floats) -> Talk[None]:
         border, cuts, scratch = self.border, self.cuts, self.scratch
@@ -100,18 +99,18 @@ class _Tuner:
         if border.others:
             self._take_turns(self._outer, heat)
             if cuts.shared:
-                own = cuts.shared_slopes(scratch.odds)
+                own = cuts.shared_slopes(self.odds)
                 slopes = yield from border.swap_and_gather(scratch.marginals, own)
-                cuts.move_shared(scratch.odds, heat, slopes)
+                cuts.move_shared(self.odds, heat, slopes)
             else:
                 yield from border.swap(scratch.marginals)
-            sweeps.move_border(self.seams, self.dual, scratch, border.faces, border_steps, heat)
-            self._in_chunks(sweeps.show_border_moves)
+            self._sweeper.move_border(border.faces, border_steps, heat)
+            self.budget.team.map(self._sweeper.show_border_moves, self._batches)
         self._take_turns(self._inner, heat)
 
     def _take_turns(self, rounds: Ints, heat: float) -> None:
         budget, batches = self.budget, self._batches
-        sweep = partial(sweeps.sweep, self.core.seams, self.dual, self.scratch, heat, budget.flag)
+        sweep = partial(self._sweeper.sweep, heat, budget.flag)
         if len(batches) == 1:
             sweep(rounds, True, batches[0])
         else:
@@ -119,9 +118,6 @@ class _Tuner:
                 budget.team.map(partial(sweep, turn, False), batches)
                 sweep(turn, True, batches[0][:0])
         budget.check()
-
-    def _in_chunks(self, kernel: Callable[[Seams, Scratch, Ints], None]) -> None:
-        self.budget.team.map(partial(kernel, self.core.seams, self.scratch), self._batches)
 
 
 def _border_steps(seams: Seams, border: Border) -> Talk[Floats]:
@@ -136,9 +132,9 @@ def _border_steps(seams: Seams, border: Border) -> Talk[Floats]:
     return np.minimum(2 / by_seam, OVERSHOOT)
 
 
-def _move_end_price(core: Core, border: Border, dual: Dual, scratch: Scratch) -> Talk[float]:
+def _move_end_price(core: Core, border: Border, dual: Dual, odds: Floats) -> Talk[float]:
     """Charge for ends until the blocks want two of them in all. Gives the rise, in temperatures."""
-    seams, row_ends, odds = core.seams, dual.ends[core.rows], scratch.odds
+    seams, row_ends = core.seams, dual.ends[core.rows]
     owner = np.repeat(np.arange(len(seams.first_row) - 1), np.diff(seams.first_row))
     mass = np.bincount(3 * owner + row_ends, odds, 3 * owner[-1] + 3).reshape(-1, 3)
     mass = np.concatenate((yield from border.gather(mass)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...runtime.compiled import Flags, Ints
+from ...runtime.arrays import Flags, Ints
 from ..hierarchy.tree import Hierarchy
 
 _LEEWAY = 0.04  # The share of a region's load that a cut may move to get higher in the hierarchy.

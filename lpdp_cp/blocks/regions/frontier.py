@@ -15,14 +15,15 @@ import numpy as np
 from ...model.board import Board, Fixings
 from ...model.problem import NO_SOLUTION
 from ...model.strategy import Settings
+from ...runtime.arrays import Flags, Ints
 from ...runtime.budget import Budget
-from ...runtime.compiled import Flags, Ints
 from ...runtime.crew import Place
 from ..hierarchy.tree import Hierarchy
 from ..lagrangian.pricing import Cooling, scale_of
 from ..tables.backtrace import Traced
+from ..tables.kernels import ENDLESS, MOST_PORTS
 from ..tables.leaves import leaf_blocks
-from ..tables.rows import ENDLESS, MOST_PORTS, EdgeTable
+from ..tables.rows import EdgeTable
 from .allotment import allot, are_siblings, reallot, worth_having
 from .region import WHOLE, Growth, Parcel, Region
 
@@ -34,7 +35,7 @@ CUTTING = Cooling(seam_length=8, hot=0.1, cold=0.005, stages=6, sweeps=4, cuts=T
 _BEAM_COOLING = Cooling(seam_length=8, hot=0.1, cold=0.04, stages=2, sweeps=3)
 # A load is counted in rows. These are what a vertex soon has, and what a table costs in itself.
 _VERTEX_LOAD, _TABLE_LOAD = 10, 150
-_LEAF_SIZE = 6  # Above that, joining is as quick as searching, and interpreted it is quicker.
+_LEAF_SIZE = 6  # Above that, joining is as quick as searching.
 
 
 class Draft(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...model.lengths import most_gains
 from ...model.problem import NO_SOLUTION, Problem
+from ...runtime.arrays import Flags, Ints
 from ...runtime.budget import Budget
-from ...runtime.compiled import Flags, Ints
 from ...runtime.crew import Talk
 from ...runtime.threads import ALONE
 from ..hierarchy.tree import Hierarchy, Roles
@@ -17,8 +17,8 @@ from ..lagrangian.pricing import Cooling, Pricer
 from ..tables.backtrace import Backtrace, Choices, Elsewhere, Traced, trace_back
 from ..tables.bottom import fill_bottom
 from ..tables.joining import Join
-from ..tables.rows import MOST_PORTS, EdgeTable, Whole
-from ..tables.table import FIRST_PORT
+from ..tables.kernels import FIRST_PORT, MOST_PORTS
+from ..tables.rows import EdgeTable, Whole
 from ..tables.tally import Tally, tally
 
 WHOLE = -1  # In place of a block: the best whole solution that the region has met.

@@ -4,12 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import Array, Ints
-
-# The columns of a step: the steps that it builds on, and as bits the edges that it adds.
-LEFT_STEP, RIGHT_STEP, FIRST_EDGE, EDGE_BITS = range(4)
-STEP_COLUMNS = 4
-NO_STEP = -1
+from ...runtime.arrays import Array, Ints
+from .kernels import NO_STEP
 
 
 class Choices(NamedTuple):
@@ -24,7 +20,9 @@ class Steps(NamedTuple):
     """The back-pointers of many small tables and all those below them, with one row numbering."""
 
     edges: Ints
-    steps: Array  # A step's bits index `edges` from its `FIRST_EDGE` on.
+    # A step has the two steps that it builds on, a place in `edges`, and as bits the edges from
+    # there on that it adds.
+    steps: Array
 
 
 class Elsewhere(NamedTuple):

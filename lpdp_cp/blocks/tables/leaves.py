@@ -1,7 +1,7 @@
 """The leaves of a hierarchy, and their tables."""
 
 from ...model.strategy import Settings
-from ...runtime.compiled import Ints
+from ...runtime.arrays import Ints
 from ...runtime.threads import ALONE
 from ..hierarchy.tree import Hierarchy
 from .filling import Filler

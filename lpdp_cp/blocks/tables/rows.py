@@ -1,6 +1,6 @@
 """A table with one slot for each cut edge, which is the form that joins and prices work on.
 
-Slots 0 and 1 mean what they do in `blocks.table`; the others are cut edges, a byte each. A
+Slots 0 and 1 mean what they do in `table.py`; the others are cut edges, a byte each. A
 boundary vertex with several cut edges has been spread over them, so no vertex is "excluded": it
 pairs two of its edges. The top two bits of a slot hold its segment's sense: `AWAY` if the path must
 enter the block there. Bit `i` of `used` says that slot `i` is not 0.
@@ -14,19 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.arrays import Bytes, Ints
 from ...runtime.budget import OutOfReach
-from ...runtime.compiled import Bytes, Ints, leading_zeros, subkernel
 from .backtrace import Backtrace
-from .table import FIRST_PORT, LOOSE, SEALED
-
-MOST_PORTS = 60
-END_BITS = 1 << SEALED | 1 << LOOSE
-# The loss of a row that is in no solution at all. A sum of two still fits.
-ENDLESS = 1 << 61
-# Any other slack or charge is capped at this, which is safe because it only prunes less. So the
-# losses of two rows, each with a charge for every port, stay below `ENDLESS`.
-MOST_SLACK = 1 << 54
-RANK_BITS = 14
 
 
 class Rows(NamedTuple):
@@ -69,22 +59,3 @@ class Whole(NamedTuple):
 def too_wide(cut_edges: int) -> OutOfReach:
     """The error for a block whose rows cannot be encoded."""
     return OutOfReach(f"a block with {cut_edges} cut edges is too wide for a table")
-
-
-@subkernel
-def row_words(ports: int) -> int:
-    """The words in a row of `mates`."""
-    return (FIRST_PORT + ports + 7) // 8
-
-
-@subkernel
-def ends_of(used: int) -> int:
-    """How many of the path's ends a row holds."""
-    return 2 * (used >> SEALED & 1) + (used >> LOOSE & 1)
-
-
-@subkernel
-def slack_rank(slack: int) -> int:
-    """A number of `RANK_BITS` bits that never falls as slack rises, and resolves 0.4% of it."""
-    shift = max(0, 55 - leading_zeros(slack))
-    return (shift << 8) + (slack >> shift)

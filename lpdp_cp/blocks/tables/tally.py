@@ -5,17 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import Array, Flags, Ints
-from .backtrace import (
-    EDGE_BITS,
-    FIRST_EDGE,
-    LEFT_STEP,
-    NO_STEP,
-    RIGHT_STEP,
-    Backtrace,
-    Elsewhere,
-    Steps,
-)
+from ...runtime.arrays import Array, Flags, Ints
+from .backtrace import Backtrace, Elsewhere, Steps
+from .kernels import EDGE_BITS, FIRST_EDGE, LEFT_STEP, NO_STEP, RIGHT_STEP
 
 
 class Tally(NamedTuple):

@@ -9,8 +9,8 @@ import pytest
 from lpdp_cp.blocks.hierarchy import annealing, flow_cuts
 from lpdp_cp.blocks.hierarchy.annealing import EXHAUSTIVE, PRICED, anneal
 from lpdp_cp.blocks.hierarchy.flow_cuts import Effort, flow_trees
+from lpdp_cp.blocks.hierarchy.kernels import Part
 from lpdp_cp.blocks.hierarchy.merging import Clusters
-from lpdp_cp.blocks.hierarchy.part_flow import SINK, SOURCE, UNREACHED, part_of, saturate
 from lpdp_cp.blocks.hierarchy.partition import RECIPES, split_tree
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.hierarchy.tree import Hierarchy
@@ -75,11 +75,8 @@ def test_a_part_s_flow_shows_a_minimum_cut(seed):
     problem = problem_of(graph)
     clusters, size = Clusters(problem.size, problem.tails, problem.heads), problem.size
     around = adjacency(size, clusters.tails, clusters.heads)
-    scratch = np.full(size, -1), np.empty_like(clusters.links)
-    part = part_of(around, clusters.links, clusters.widths, np.arange(size), *scratch)
-    part.spare[:], part.roles[:], part.roles[:8], part.roles[-8:] = part.links, 0, SOURCE, SINK
-    saturate(part)
-    is_far = part.distances == UNREACHED
+    part = Part(around, clusters.links, clusters.widths)
+    is_far = part.minimum_cut(np.arange(8), np.arange(size - 8, size))
     network = nx.Graph()
     network.add_edges_from(zip(problem.tails, problem.heads, strict=True), capacity=1)
     network.add_edges_from([("s", v) for v in range(8)] + [("t", size - 1 - v) for v in range(8)])

@@ -10,7 +10,7 @@ from lpdp_cp.blocks.lagrangian import core, pricing, tuning
 from lpdp_cp.blocks.lagrangian.cuts import Cut
 from lpdp_cp.blocks.regions.frontier import CUTTING
 from lpdp_cp.graph.adjacency import adjacency
-from lpdp_cp.graph.odd_cycles import odd_cycles
+from lpdp_cp.graph.kernels import odd_cycles
 from tests import brute
 from tests.blocks.lagrangian.test_pricing import climb, frontier_of, grid
 from tests.brute import seeds

@@ -10,7 +10,7 @@ from lpdp_cp.blocks.hierarchy.annealing import PRICED
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.tables.backtrace import trace_back
 from lpdp_cp.blocks.tables.filling import Filler
-from lpdp_cp.blocks.tables.table import FIRST_PORT, LENGTH, LOOSE
+from lpdp_cp.blocks.tables.kernels import FIRST_PORT, LENGTH, LOOSE
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 from tests.brute import seeds

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.tables.ranking import representatives
+from lpdp_cp.blocks.tables.kernels import representatives
 from tests.brute import seeds
 
 

@@ -1,0 +1,168 @@
+"""A maximum flow within one part of a graph of clusters, and the minimum cut that it shows.
+
+Each phase labels the clusters with their distances to the sinks, by a breadth-first search, and
+then sends flow from every source along a depth-first path that heads for the lowest labels.
+"""
+
+cimport cython
+
+from ...graph.kernels cimport Graph
+from ...runtime.words cimport Byte, Int
+
+import numpy as np
+
+cdef const Int UNREACHED = 1LL << 40
+
+cdef enum Role:
+    INNER, SOURCE, SINK
+
+
+@cython.final
+cdef class Part:
+    """Some clusters of a graph, numbered afresh, and the links among them.
+
+    A link has a slot at each end. Its capacity is the number of edges that it stands for. The
+    arrays have room for the whole graph, so that one object serves for every part in turn.
+    """
+
+    cdef Graph whole
+    cdef const Int[::1] link_capacities, widths  # By link and by cluster of the whole graph.
+    cdef Int[::1] local  # By cluster of the whole graph: -1, except while a part is cut out.
+    cdef Int[::1] first_slots  # By link of the whole graph: the slot at its earlier end.
+    cdef Int size
+    cdef Int[::1] starts
+    cdef Int[::1] neighbours, capacities  # By slot.
+    cdef Int[::1] reverses  # By slot: the same link's other slot.
+    cdef Int[::1] spare  # By slot: what more can flow out along it.
+    cdef Int[::1] outer  # By cluster: its edges that leave the part.
+    cdef Byte[::1] roles
+    cdef Int[::1] distances  # By cluster, to the sinks, or `UNREACHED`.
+    cdef Int[::1] queue
+
+    def __init__(self, adjacency, links, widths):
+        self.whole, self.link_capacities, self.widths = Graph(adjacency), links, widths
+        self.local = np.full(self.whole.size, -1, np.int64)
+        self.first_slots = np.empty(len(links), np.int64)
+        self.neighbours, self.capacities, self.reverses, self.spare = np.empty(
+            (4, len(self.whole.edges)), np.int64
+        )
+        self.starts, self.outer, self.distances, self.queue = np.zeros(
+            (4, self.whole.size + 1), np.int64
+        )
+        self.roles = np.empty(self.whole.size, np.uint8)
+
+    def minimum_cut(self, const Int[::1] sources, const Int[::1] sinks):
+        """Mark the sources' side of a minimum cut of the whole graph."""
+        cdef Int v
+        self.cut_out(np.arange(self.whole.size, dtype=np.int64))
+        self.clear()
+        for v in sources:
+            self.roles[v] = SOURCE
+        for v in sinks:
+            self.roles[v] = SINK
+        self.saturate()
+        return np.asarray(self.distances[: self.size]) == UNREACHED
+
+    cdef void cut_out(self, const Int[::1] members) noexcept nogil:
+        """Become the part that these clusters make."""
+        cdef Int count = 0, i, slot, other, link
+        self.size = len(members)
+        for i in range(self.size):
+            self.local[members[i]] = i
+        for i in range(self.size):
+            self.outer[i] = self.widths[members[i]]
+            for slot in range(self.whole.starts[members[i]], self.whole.starts[members[i] + 1]):
+                other, link = self.local[self.whole.neighbours[slot]], self.whole.edges[slot]
+                if other < 0:
+                    continue
+                self.neighbours[count], self.capacities[count] = other, self.link_capacities[link]
+                self.outer[i] -= self.link_capacities[link]
+                if other < i:
+                    self.reverses[count] = self.first_slots[link]
+                    self.reverses[self.first_slots[link]] = count
+                self.first_slots[link] = count
+                count += 1
+            self.starts[i + 1] = count
+        for i in range(self.size):
+            self.local[members[i]] = -1
+
+    cdef void clear(self) noexcept nogil:
+        """Take away the flow, the sources and the sinks."""
+        cdef Int v, slot
+        for v in range(self.size):
+            self.roles[v] = INNER
+        for slot in range(self.starts[self.size]):
+            self.spare[slot] = self.capacities[slot]
+
+    cdef Int saturate(self) noexcept nogil:
+        """Send all the flow that fits. Counts the clusters that can still reach a sink."""
+        cdef Int reached = 0, v
+        cdef bint has_sent = True
+        while has_sent:
+            reached, has_sent = self.label_distances(), False
+            for v in range(self.size):
+                if self.roles[v] == SOURCE and self.distances[v] != UNREACHED:
+                    has_sent |= self.send_from(v)
+        return reached
+
+    cdef Int label_distances(self) noexcept nogil:
+        cdef Int done = 0, found = 0, slot, u, v
+        for v in range(self.size):
+            self.distances[v] = UNREACHED
+            if self.roles[v] == SINK:
+                self.distances[v], self.queue[found] = 0, v
+                found += 1
+        while done < found:
+            v = self.queue[done]
+            done += 1
+            if self.roles[v] == SOURCE:
+                continue
+            for slot in range(self.starts[v], self.starts[v + 1]):
+                u = self.neighbours[slot]
+                # A link's two slots have twice its capacity to spare between them.
+                if self.distances[u] == UNREACHED and self.spare[slot] < 2 * self.capacities[slot]:
+                    self.distances[u], self.queue[found] = self.distances[v] + 1, u
+                    found += 1
+        return found
+
+    cdef bint send_from(self, Int source) noexcept nogil:
+        """Send flow along one path, and strike out the label of each cluster that is passed."""
+        cdef Int v = source, depth = 0, amount = UNREACHED, best, nearest, slot, u, i
+        while depth >= 0 and self.roles[v] != SINK:
+            best, nearest = -1, UNREACHED
+            for slot in range(self.starts[v], self.starts[v + 1]):
+                u = self.neighbours[slot]
+                if self.distances[u] < nearest and self.spare[slot] and self.roles[u] != SOURCE:
+                    best, nearest = slot, self.distances[u]
+            if best >= 0:
+                self.queue[depth], v = best, self.neighbours[best]  # It now holds the path's slots.
+                self.distances[v] = UNREACHED if nearest else 0
+                depth += 1
+            else:
+                depth -= 1
+                v = self.neighbours[self.queue[depth - 1]] if depth > 0 else source
+        for i in range(depth):
+            amount = min(amount, self.spare[self.queue[i]])
+        for i in range(depth):
+            self.spare[self.queue[i]] -= amount
+            self.spare[self.reverses[self.queue[i]]] += amount
+        return depth > 0
+
+    cdef Int search_from(self, Int cluster) noexcept nogil:
+        """Label the distances from one cluster. Counts those that are reached."""
+        self.clear()
+        self.roles[cluster] = SINK
+        return self.label_distances()
+
+    cdef Int wider_half(self) noexcept nogil:
+        """The cut edges of the wider of the two blocks that the minimum cut makes."""
+        cdef Int cut = 0, near = 0, far = 0, slot, v
+        for v in range(self.size):
+            if self.distances[v] == UNREACHED:
+                far += self.outer[v]
+                continue
+            near += self.outer[v]
+            for slot in range(self.starts[v], self.starts[v + 1]):
+                if self.distances[self.neighbours[slot]] == UNREACHED:
+                    cut += self.capacities[slot]
+        return cut + max(near, far)

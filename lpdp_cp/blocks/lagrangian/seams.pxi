@@ -1,0 +1,217 @@
+"""Reading the rows' states on each seam, and finding the pairs of states that agree.
+
+A state's *code* has six bits for each edge of the seam. The lower four are 0 if the edge is unused,
+`ELSEWHERE` if its segment leads off the seam, and else `MATE` plus its mate's place on the seam.
+The upper two are its sense.
+"""
+
+cimport cython
+from libc.stdint cimport uint16_t
+
+from ...runtime.words cimport (
+    Byte,
+    Flag,
+    Int,
+    bit,
+    lowest_bit,
+    scramble,
+    without_lowest_bit,
+)
+from ..tables.kernels cimport BLOCKED, MATE_BITS, SENSE_SHIFT, opposite
+
+import numpy as np
+
+cpdef enum:
+    CODE_BITS = 6
+    LONGEST_SEAM = 9  # A longer seam could have more states than 16 bits can number.
+
+cpdef enum:
+    TABLE, START, STOP  # The columns of a chunk.
+
+cdef enum:
+    ELSEWHERE = 1
+    MATE = 2
+
+
+@cython.final
+cdef class SeamArrays:
+    """A kernel's view of `Seams`, where the fields are described."""
+
+    cdef const Int[::1] first_row, table, first_state, first_entry, first_pair
+    cdef const Int[::1] first_face, faces, first_chunk
+    cdef const uint16_t[::1] entries
+    cdef const uint16_t[:, ::1] pairs
+    cdef const Int[:, ::1] chunks
+
+    def __init__(self, seams):
+        self.first_row, self.table = seams.first_row, seams.table
+        self.first_state, self.first_entry = seams.first_state, seams.first_entry
+        self.entries, self.first_pair, self.pairs = seams.entries, seams.first_pair, seams.pairs
+        self.first_face, self.faces = seams.first_face, seams.faces
+        self.first_chunk, self.chunks = seams.first_chunk, seams.chunks
+
+    cdef inline Int entry_offset(self, Int face) noexcept nogil:
+        """Add this to a row's number to find its state on a face of its table in `entries`."""
+        return self.first_entry[face] - self.first_row[self.table[face]]
+
+    cdef inline Int state_count(self, Int face) noexcept nogil:
+        return self.first_state[face + 1] - self.first_state[face]
+
+
+@cython.final
+cdef class StateReader:
+    """Numbers the states of each face, in the order in which its table's rows show them.
+
+    A face's rows get their states in `entries`, from its `first_entry` on. Its states get their
+    codes in `codes`, from its `first_code` on, and their number goes into `counts`.
+    """
+
+    cdef const Int[:, ::1] slots
+    cdef const Int[::1] first_entry, first_code
+    cdef uint16_t[::1] entries
+    cdef Int[::1] codes, counts
+    cdef bint has_senses
+
+    def __init__(self, slots, bint has_senses, first_entry, entries, first_code, codes, counts):
+        self.slots, self.has_senses = slots, has_senses
+        self.first_entry, self.entries = first_entry, entries
+        self.first_code, self.codes, self.counts = first_code, codes, counts
+
+    def read(self, const Byte[:, ::1] mates, const Int[::1] faces):
+        """Read some faces of one table. Threads may read different faces at once."""
+        cdef Int most = 0, face
+        cdef uint16_t[::1] known
+        for face in faces:
+            most = max(most, self.hash_places(face))
+        known = np.empty(most, np.uint16)
+        with nogil:
+            for face in faces:
+                self.read_face(mates, face, known)
+
+    cdef inline Int hash_places(self, Int face) noexcept nogil:
+        cdef Int places = 4
+        while places < 3 * (self.first_code[face + 1] - self.first_code[face]):
+            places *= 2
+        return places
+
+    cdef void read_face(
+        self, const Byte[:, ::1] mates, Int face, uint16_t[::1] known
+    ) noexcept nogil:
+        """`known` is a hash table of the states so far, which count from 1 there."""
+        cdef Byte meaning[256]  # The six bits of a code, by the byte in a row's slot.
+        cdef Int slots[LONGEST_SEAM]
+        cdef Int mask = self.hash_places(face) - 1, before_codes = self.first_code[face] - 1
+        cdef Int first_entry = self.first_entry[face], length = 0, count = 0
+        cdef Int byte, row, code, place, i
+        meaning[0] = 0
+        for byte in range(1, MATE_BITS + 1):
+            meaning[byte] = ELSEWHERE
+        while length < self.slots.shape[1] and self.slots[face, length]:
+            slots[length] = self.slots[face, length]
+            meaning[slots[length]] = <Byte>(MATE + length)
+            length += 1
+        for byte in range(MATE_BITS + 1, 256):
+            meaning[byte] = meaning[byte & MATE_BITS]
+            if self.has_senses:
+                meaning[byte] |= <Byte>(byte >> SENSE_SHIFT << 4)
+        for place in range(mask + 1):
+            known[place] = 0
+        for row in range(mates.shape[0]):
+            code = 0
+            for i in range(length):
+                code |= <Int>meaning[mates[row, slots[i]]] << CODE_BITS * i
+            place = scramble(code) & mask
+            while known[place] and self.codes[before_codes + known[place]] != code:
+                place = (place + 1) & mask
+            if not known[place]:
+                count += 1
+                known[place], self.codes[before_codes + count] = <uint16_t>count, code
+            self.entries[first_entry + row] = known[place] - 1
+        self.counts[face] = count
+
+
+cdef inline Int mate_in(Int code, Int edge) noexcept nogil:
+    """The place on the seam of an edge's mate; negative if it has none there."""
+    return (code >> CODE_BITS * edge & 15) - MATE
+
+
+cdef inline Int sense_in(Int code, Int edge) noexcept nogil:
+    return code >> CODE_BITS * edge + 4 & 3
+
+
+cdef bint is_blocked(Int a, Int b, Int edges) noexcept nogil:
+    """Whether a segment that crosses into the block of `a` runs both with and against arcs."""
+    cdef Int start, at, sense
+    while edges:
+        start = at = lowest_bit(edges)
+        edges, sense = without_lowest_bit(edges), 0
+        while at >= 0:
+            sense |= sense_in(a, at) | opposite(sense_in(b, at))
+            at = mate_in(a, at)
+            if at >= 0:
+                sense |= sense_in(b, at)
+                at = mate_in(b, at)
+            if at == start:
+                break
+        if sense == BLOCKED:
+            return True
+    return False
+
+
+cdef bint agree(Int a, Int b, Int edges, bint may_close, bint has_senses) noexcept nogil:
+    """Whether two states that use these edges close no cycle, or just a whole solution."""
+    cdef Int todo = edges, start, at, passed
+    if has_senses and (is_blocked(a, b, edges) or is_blocked(b, a, edges)):
+        return False
+    while todo:
+        start = at = lowest_bit(todo)
+        passed = 0
+        while at >= 0:
+            passed |= bit(at)
+            at = mate_in(a, at)
+            if at >= 0:
+                passed |= bit(at)
+                at = mate_in(b, at)
+            if at == start:
+                return may_close and passed == edges
+        todo &= ~passed
+    return True
+
+
+def agreeing_states(
+    const Int[::1] first_state,
+    const Int[::1] codes,
+    const Int[::1] masks,
+    const Flag[::1] may_close,
+    bint has_senses,
+):
+    """The `first_pair` and the `pairs` of `Seams`. `masks` has the edges that each state uses."""
+    cdef Int[::1] first_pair = np.zeros(len(may_close) + 1, np.int64)
+    # The states of a seam's second face are chained by their masks. None has the number 0.
+    cdef Int[::1] latest = np.zeros(bit(LONGEST_SEAM), np.int64)
+    cdef Int[::1] previous = np.empty(len(codes), np.int64)
+    cdef uint16_t[:, ::1] pairs = None
+    cdef Int count = 0, seam, left, right, stop, a, b
+    cdef bint is_writing
+    for is_writing in (False, True):  # The first pass only finds how much room the pairs may need.
+        pairs, count = np.empty((count, 2), np.uint16), 0
+        with nogil:
+            for seam in range(len(may_close)):
+                left, right = first_state[2 * seam], first_state[2 * seam + 1]
+                stop = first_state[2 * seam + 2]
+                for b in range(right, stop):
+                    previous[b], latest[masks[b]] = latest[masks[b]], b
+                for a in range(left, right):
+                    b = latest[masks[a]]
+                    while b:
+                        if not is_writing:
+                            count += 1
+                        elif agree(codes[a], codes[b], masks[a], may_close[seam], has_senses):
+                            pairs[count, 0] = <uint16_t>(a - left)
+                            pairs[count, 1] = <uint16_t>(b - right)
+                            count += 1
+                        b = previous[b]
+                for b in range(right, stop):
+                    latest[masks[b]] = 0
+                first_pair[seam + 1] = count
+    return first_pair.base, pairs.base[:count]

@@ -1,0 +1,288 @@
+"""The paper's exhaustive depth-first search, which fills one block's table.
+
+It tries every set of disjoint segments in the block's `AuxiliaryGraph`, and keeps the longest for
+each pairing of the boundary. One search serves at every level: a hop is allowed only while the
+half's table has a row with all the segments that have been asked of it.
+
+An arc may be walked backwards too, as long as all arcs of a segment then point the same way. After
+the rows, the search looks for whole solutions within the block, as cycles that open with each edge
+in turn and use only later ones.
+"""
+
+cimport cython
+
+from ...runtime.words cimport (
+    Int,
+    bit,
+    bit_if,
+    bits_below,
+    count_bits,
+    has_bit,
+    is_raised,
+    lowest_bit,
+    without_lowest_bit,
+)
+
+import numpy as np
+
+cdef enum:
+    NOT_BEGUN = -2  # The values of `opening` that are no edge.
+    FILLING_ROWS = -1
+
+
+cdef struct Frame:  # Some finished segments, and an open one.
+    Int start  # The open segment's first node.
+    Int tip  # The node that it has reached.
+    Int sense
+    bint has_hopped  # Whether its last step was a hop. Two in a row would be one segment.
+    Int visited  # Nodes, as bits.
+    Int taken  # Edges, as bits.
+    Int length  # Of those edges.
+    Key key  # Of the finished segments.
+    Key asked[2]  # What each half must supply.
+    # The moves that are still to be tried from here, in their order.
+    bint may_finish
+    Int edges_left
+    Int hops_left
+    Int hop_sense  # The next to try for the first of those hops.
+    Int starts_left
+
+
+@cython.final
+cdef class ExhaustiveDfs:
+    cdef AuxiliaryGraph graph
+    cdef const Int[:, ::1] left_rows, right_rows, left_index, right_index
+    cdef Frame stack[2 * MOST_NODES + 3]
+    cdef Int depth, opening
+    cdef Int[:, ::1] rows  # A hash table.
+    cdef Int[:, ::1] storage  # The rows lie in this, from `first_place` on.
+    cdef Int first_place, capacity, row_count
+    cdef Int[:, ::1] whole  # One row, for the best whole solution. It is free if there is none.
+
+    def __init__(self, graph):
+        self.graph, self.whole = graph, np.empty((1, COLUMNS), np.int64)
+
+    def set_halves(self, left_rows, left_index, right_rows, right_index):
+        """Take the tables below a block that is no leaf, each with its `index_rows`."""
+        self.left_rows, self.left_index = left_rows, left_index
+        self.right_rows, self.right_index = right_rows, right_index
+
+    def begin(self):
+        """Start on the auxiliary graph as it now is."""
+        self.reset()
+
+    def advance(self, const Int[::1] flag):
+        """Search on. Gives False if it has paused, because it needs `enlarge` or is stopped."""
+        cdef bint is_done
+        with nogil:
+            is_done = self.search(flag)
+        return is_done
+
+    def enlarge(self):
+        """Double the room for rows."""
+        self.storage, self.capacity = None, 0  # The old room is given up once it has been read.
+        with nogil:
+            self.double_rows()
+
+    def hash_table(self):
+        """The rows so far, among free places."""
+        return np.asarray(self.rows)
+
+    def best_whole(self):
+        """A table with the best whole solution as its one row, or None."""
+        return self.whole.base if self.whole[0, LOW] >= 0 else None
+
+    cdef int reset(self) except -1 nogil:
+        self.depth, self.opening, self.row_count = -1, NOT_BEGUN, 0
+        self.whole[0, LOW], self.whole[0, LENGTH] = -1, NO_LENGTH
+        self.place_rows(0, 8 * bit(min(self.graph.boundary_count, 8)))
+        clear_table(self.rows)
+        return 0
+
+    cdef int double_rows(self) except -1 nogil:
+        cdef Int[:, ::1] old = self.rows
+        self.place_rows(self.first_place + len(old), 2 * len(old))
+        rehash(old, self.rows)
+        return 0
+
+    cdef int place_rows(self, Int first, Int places) except -1 nogil:
+        if first + places > self.capacity:
+            with gil:
+                self.capacity, first = max(places, 2 * self.capacity), 0
+                self.storage = np.empty((self.capacity, COLUMNS), np.int64)
+        self.first_place, self.rows = first, self.storage[first : first + places]
+        return 0
+
+    cdef bint search(self, const Int[::1] flag) noexcept nogil:
+        cdef Int openings = self.graph.edge_count if self.graph.closing_ends >= 0 else 0
+        while True:
+            while self.depth >= 0:
+                if 2 * self.row_count >= len(self.rows) or is_raised(flag):
+                    return False
+                self.make_next_move()
+            self.opening += 1
+            if self.opening >= openings:
+                return True
+            self.begin_opening()
+
+    cdef void begin_opening(self) noexcept nogil:
+        cdef Frame* frame = &self.stack[0]
+        cdef Edge edge
+        self.depth = frame.start = frame.tip = frame.visited = frame.taken = frame.length = 0
+        frame.key = frame.asked[0] = frame.asked[1] = Key(0, 0)
+        if self.opening == FILLING_ROWS:
+            self.record(frame, False)
+            self.list_starts(frame, LOOSE - 1)
+        else:
+            edge = self.graph.edges[self.opening]
+            frame.taken, frame.length, frame.sense = bit(self.opening), edge.weight, edge.sense
+            self.arrive(frame, edge.both_ends ^ edge.one_end, False)
+
+    cdef inline void make_next_move(self) noexcept nogil:
+        """Try one move of the top frame, on a copy above it. Go back if it has none left."""
+        cdef Frame* frame = &self.stack[self.depth]
+        cdef Frame* child = &self.stack[self.depth + 1]
+        cdef bint goes_on = True
+        child[0] = frame[0]
+        if frame.may_finish:
+            frame.may_finish = False
+            goes_on = self.finish_segment(frame, child)
+        elif frame.edges_left:
+            goes_on = self.take_edge(frame, child)
+        elif frame.hops_left:
+            goes_on = self.hop(frame, child)
+        elif frame.starts_left:
+            child.start = lowest_bit(frame.starts_left)
+            frame.starts_left = without_lowest_bit(frame.starts_left)
+            self.arrive(child, child.start, False)
+        else:
+            self.depth -= 1
+            return
+        self.depth += goes_on
+
+    cdef inline bint finish_segment(self, Frame* frame, Frame* child) noexcept nogil:
+        """End the open segment at its tip. That must be above its start, which breaks symmetry."""
+        cdef Int v = frame.tip
+        cdef Int first = self.graph.nodes[frame.start].slot, last = self.graph.nodes[v].slot
+        if self.opening != FILLING_ROWS:
+            if v == self.graph.edges[self.opening].one_end:
+                frame.edges_left = frame.hops_left = 0
+                if self.may_pass(child):
+                    self.record(child, True)
+            return False
+        if v == frame.start:  # The vertex is excluded: the path crosses it by two cut edges.
+            if self.graph.nodes[v].cut_edges < 2:
+                return False
+        elif last <= first:
+            return False
+        if not self.may_pass(child):
+            return False
+        child.key = toggle_segment(child.key, first, last, child.sense)
+        self.list_starts(child, first)
+        self.record(child, False)
+        return True
+
+    cdef inline bint take_edge(self, Frame* frame, Frame* child) noexcept nogil:
+        cdef Int number = lowest_bit(frame.edges_left)
+        cdef Edge* edge = &self.graph.edges[number]
+        cdef Int u = edge.both_ends ^ frame.tip
+        frame.edges_left = without_lowest_bit(frame.edges_left)
+        child.sense |= edge.sense if frame.tip == edge.one_end else opposite(edge.sense)
+        if has_bit(child.visited, u) or child.sense == BLOCKED:
+            return False
+        if not self.may_pass(child):
+            frame.edges_left = 0
+            return False
+        child.taken |= bit(number)
+        child.length += edge.weight
+        self.arrive(child, u, False)
+        return True
+
+    cdef inline bint hop(self, Frame* frame, Frame* child) noexcept nogil:
+        """In a directed graph, each hop is tried in each sense."""
+        cdef Int u = lowest_bit(frame.hops_left), sense = frame.hop_sense
+        if self.graph.problem.directed and sense < TOWARDS:
+            frame.hop_sense += 1
+        else:
+            frame.hop_sense, frame.hops_left = EITHER, without_lowest_bit(frame.hops_left)
+        child.sense |= sense
+        if child.sense == BLOCKED or not self.ask_half(child, frame.tip, u, sense):
+            return False
+        self.arrive(child, u, True)
+        return True
+
+    cdef inline void arrive(self, Frame* frame, Int v, bint by_hop) noexcept nogil:
+        """Put the open segment's tip on `v`, and list the moves from there."""
+        frame.tip, frame.has_hopped = v, by_hop
+        frame.visited |= bit(v)
+        frame.edges_left = self.graph.nodes[v].edges & ~frame.taken & ~bits_below(self.opening + 1)
+        frame.hops_left = 0 if by_hop else self.graph.nodes[v].clique & ~frame.visited
+        frame.may_finish, frame.hop_sense, frame.starts_left = True, EITHER, 0
+
+    cdef inline void list_starts(self, Frame* frame, Int above) noexcept nogil:
+        """The next segment may start only at a slot above the last start, which breaks symmetry."""
+        cdef Int starts = 0, v
+        for v in range(self.graph.virtual_count + self.graph.boundary_count):
+            starts |= bit_if(self.graph.nodes[v].slot > above, v)
+        frame.starts_left, frame.sense = starts & ~frame.visited, EITHER
+        frame.may_finish, frame.edges_left, frame.hops_left = False, 0, 0
+
+    cdef inline bint may_pass(self, Frame* frame) noexcept nogil:
+        """Unless a hop has led to the tip, ask its half to keep off it."""
+        return frame.has_hopped or self.ask_half(frame, frame.tip, frame.tip, EITHER)
+
+    cdef inline bint ask_half(self, Frame* frame, Int u, Int v, Int sense) noexcept nogil:
+        """Ask a half for a segment from `u` to `v`. False if no row has all that is asked."""
+        cdef Int half = self.graph.nodes[u].half
+        if half == LEAF:
+            return True
+        frame.asked[half] = toggle_segment(
+            frame.asked[half], self.graph.nodes[u].half_slot, self.graph.nodes[v].half_slot, sense
+        )
+        return self.look_up(half, frame.asked[half]) != IN_NO_ROW
+
+    cdef inline Int look_up(self, Int half, Key key) noexcept nogil:
+        cdef Int place
+        if half:
+            place = place_of(self.right_index, key)
+            return self.right_index[place, ROW] if self.right_index[place, LOW] >= 0 else IN_NO_ROW
+        place = place_of(self.left_index, key)
+        return self.left_index[place, ROW] if self.left_index[place, LOW] >= 0 else IN_NO_ROW
+
+    cdef void record(self, Frame* frame, bint is_whole) noexcept nogil:
+        """Keep a finished set of segments, or a whole solution, if it is the best of its kind."""
+        cdef Int seals, ends, left, right, length
+        cdef Key left_key, right_key
+        if self.graph.required & ~frame.visited or self.graph.forced & ~frame.taken:
+            return
+        if is_whole and count_bits(frame.visited) < 3:  # Two opposite arcs are no cycle here.
+            return
+        if self.graph.is_leaf:
+            ends = count_bits(frame.taken & self.graph.virtual)
+            self.keep(frame, is_whole, ends, frame.length, 0, 0)
+            return
+        for seals in range(1 if self.graph.most_ends < 2 else 3):  # Neither half, or one of them.
+            left_key = Key(frame.asked[0].low | seals & 1, frame.asked[0].high)
+            right_key = Key(frame.asked[1].low | seals >> 1, frame.asked[1].high)
+            left, right = self.look_up(0, left_key), self.look_up(1, right_key)
+            if left < 0 or right < 0:
+                continue
+            length = frame.length + self.left_rows[left, LENGTH] + self.right_rows[right, LENGTH]
+            ends = 2 if seals else 0
+            ends += (mate_of(left_key, LOOSE) > 0) + (mate_of(right_key, LOOSE) > 0)
+            self.keep(frame, is_whole, ends, length, left, right)
+
+    cdef inline void keep(
+        self, Frame* frame, bint is_whole, Int ends, Int length, Int left, Int right
+    ) noexcept nogil:
+        cdef Key key = Key(frame.key.low | (ends == 2), frame.key.high)
+        cdef Int* row
+        if ends > self.graph.most_ends or (is_whole and ends != self.graph.closing_ends):
+            return
+        row = &self.whole[0, 0] if is_whole else &self.rows[place_of(self.rows, key), 0]
+        if row[LOW] < 0:
+            self.row_count += not is_whole
+        elif length <= row[LENGTH]:
+            return
+        row[LOW], row[HIGH], row[LENGTH] = key.low, key.high, length
+        row[EDGES], row[LEFT], row[RIGHT] = frame.taken & ~self.graph.virtual, left, right

@@ -1,0 +1,136 @@
+from typing import final
+
+from ...model.problem import Problem
+from ...runtime.arrays import Array, Bytes, Flags, Ints
+from ..hierarchy.tree import Hierarchy, Roles
+from .rows import EdgeTable
+
+# kernels.pxd
+SEALED: int
+LOOSE: int
+FIRST_PORT: int
+MOST_PORTS: int
+EITHER: int
+AWAY: int
+TOWARDS: int
+BLOCKED: int
+SENSE_SHIFT: int
+MATE_BITS: int
+ENDLESS: int
+MOST_SLACK: int
+NO_LENGTH: int
+
+# keys.pxi
+SLOTS_PER_WORD: int
+KEY_SLOTS: int
+ARRIVAL: int
+LOW: int
+HIGH: int
+LENGTH: int
+EDGES: int
+LEFT: int
+RIGHT: int
+COLUMNS: int
+ROW: int
+INDEX_COLUMNS: int
+
+def index_rows(rows: Ints, slots: int, places: int, flag: Ints) -> Ints | None: ...
+
+# auxiliary_graph.pxi
+MOST_EDGES: int
+MOST_NODES: int
+
+@final
+class BlockedProblem:
+    def __init__(self, problem: Problem, hierarchy: Hierarchy, roles: Roles) -> None: ...
+
+@final
+class AuxiliaryGraph:
+    def __init__(self, problem: BlockedProblem) -> None: ...
+    @property
+    def boundary_count(self) -> int: ...
+    @property
+    def edge_count(self) -> int: ...
+    def build_for_leaf(self, block: int) -> None: ...
+    def build_for_halves(self, block: int, left_boundary: Ints, right_boundary: Ints) -> None: ...
+    def boundary(self) -> Ints: ...
+    def edge_numbers(self) -> Ints: ...
+
+# dfs.pxi
+@final
+class ExhaustiveDfs:
+    def __init__(self, graph: AuxiliaryGraph) -> None: ...
+    def set_halves(
+        self, left_rows: Ints, left_index: Ints, right_rows: Ints, right_index: Ints
+    ) -> None: ...
+    def begin(self) -> None: ...
+    def advance(self, flag: Ints) -> bool: ...
+    def enlarge(self) -> None: ...
+    def hash_table(self) -> Ints: ...
+    def best_whole(self) -> Ints | None: ...
+
+# ranking.pxi
+def representatives(
+    mates: Bytes, used: Ints, lengths: Ints, has_senses: bool = False, slots: int = 64
+) -> Ints: ...
+def representative_rows(rows: Ints, directed: bool) -> Ints: ...
+
+# spreading.pxi
+def row_words(ports: int) -> int: ...
+
+# side.pxi
+MOST_SHARED: int
+
+@final
+class Side:
+    def __init__(self, is_left: bool) -> None: ...
+    @property
+    def count(self) -> int: ...
+    def rewrite_range(self, start: int, stop: int) -> None: ...
+
+# lineup.pxi
+@final
+class Lineup:
+    def __init__(self, problem: Problem) -> None: ...
+    @property
+    def left(self) -> Side: ...
+    @property
+    def right(self) -> Side: ...
+    @property
+    def cases(self) -> int: ...
+    def take_halves(
+        self, left: EdgeTable, right: EdgeTable, left_costs: Ints, right_costs: Ints, most_ends: int
+    ) -> tuple[Ints, Ints]: ...
+    def line_up(self, side: Side, room: int) -> None: ...
+    def count_pairs(self, room: int) -> int: ...
+    def narrow(self, room: int, pairs: int, sample: int) -> int: ...
+    def mark_paired(self) -> None: ...
+    def left_entries(self) -> tuple[Ints, Ints]: ...
+
+# pairing.pxi
+@final
+class Pairing:
+    def __init__(self, lineup: Lineup) -> None: ...
+    def run(
+        self, start: int, stop: int, room: int, most_rows: int, flag: Ints
+    ) -> tuple[int, Bytes, Ints]: ...
+    def best_whole(self) -> tuple[int, int, int, int]: ...
+
+# bottom.pxi
+LEFT_STEP: int
+RIGHT_STEP: int
+FIRST_EDGE: int
+EDGE_BITS: int
+STEP_COLUMNS: int
+NO_STEP: int
+BATCH_ROWS: int
+
+@final
+class Batch:
+    def __init__(
+        self, problem: Problem, blocked: BlockedProblem, most_leaves: int, widest_leaf: int
+    ) -> None: ...
+    def search_leaves(self, leaves: Ints, flag: Ints) -> tuple[int, int]: ...
+    def join_cheaply(self, most_pairs: int, allowed: Flags, flag: Ints) -> None: ...
+    def back_pointers(self) -> tuple[Ints, Array, int]: ...
+    def copies_of_tables(self) -> list[tuple[int, Ints, int, Bytes, Ints, Ints]]: ...

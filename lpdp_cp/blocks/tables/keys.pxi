@@ -1,0 +1,132 @@
+"""The keys of a table in the paper's form, and the hash tables that hold them.
+
+A key packs a row's slots, five bits each, into two words. `table.py` says what the slots mean. A
+hash table is open-addressed: its size is a power of two, and a free place has a `LOW` of -1.
+"""
+
+from ...runtime.words cimport Int, is_raised, multiply_add, scramble
+
+import numpy as np
+
+cpdef enum:
+    SLOTS_PER_WORD = 12
+    KEY_SLOTS = 2 * SLOTS_PER_WORD
+    ARRIVAL = 31  # In place of a mate, where a one-way segment ends.
+
+cpdef enum:
+    # The columns of a row: its key, its length, the edges that it adds (as bits that index the
+    # edges of its search), and the rows of the two halves that it builds on.
+    LOW, HIGH, LENGTH, EDGES, LEFT, RIGHT, COLUMNS
+
+cpdef enum:
+    # An index of a table has one column after the key: the row, or `ONLY_A_SUBSET`.
+    ROW = 2
+    INDEX_COLUMNS = 3
+
+cdef enum:
+    ONLY_A_SUBSET = -1  # No row has this key, but one has these segments among others.
+    IN_NO_ROW = -2
+
+
+cdef struct Key:
+    Int low
+    Int high
+
+cdef struct Segment:
+    Int mate  # Its far slot, or 0 if there is no segment.
+    Int sense
+
+
+cdef inline Key key_of(const Int[:, ::1] rows, Int row) noexcept nogil:
+    return Key(rows[row, LOW], rows[row, HIGH])
+
+
+cdef inline Int mate_of(Key key, Int slot) noexcept nogil:
+    if slot < SLOTS_PER_WORD:
+        return key.low >> 5 * slot & 31
+    return key.high >> 5 * (slot - SLOTS_PER_WORD) & 31
+
+
+cdef inline Segment segment_at(Key key, Int slot) noexcept nogil:
+    """A one-way segment is listed where it starts, and any other at its lower slot."""
+    cdef Int mate = mate_of(key, slot)
+    if mate == 0 or mate == ARRIVAL:
+        return Segment(0, EITHER)
+    if mate_of(key, mate) == ARRIVAL:
+        return Segment(mate, AWAY)
+    return Segment(mate if mate >= slot else 0, EITHER)
+
+
+cdef inline Key toggle_slot(Key key, Int slot, Int value) noexcept nogil:
+    if slot < SLOTS_PER_WORD:
+        return Key(key.low ^ value << 5 * slot, key.high)
+    return Key(key.low, key.high ^ value << 5 * (slot - SLOTS_PER_WORD))
+
+
+cdef inline Key toggle_segment(Key key, Int a, Int b, Int sense) noexcept nogil:
+    """The key with a segment between two slots added, or taken out. `sense` is seen from `a`."""
+    key = toggle_slot(key, a, ARRIVAL if sense == TOWARDS else b)
+    return key if a == b else toggle_slot(key, b, ARRIVAL if sense == AWAY else a)
+
+
+cdef inline Int place_of(const Int[:, ::1] table, Key key) noexcept nogil:
+    """Where a hash table holds a key, or would."""
+    cdef Int mask = table.shape[0] - 1
+    cdef Int place = scramble(multiply_add(key.high, 0x1F3D5B79A1C3E587LL, key.low)) & mask
+    while table[place, LOW] >= 0:
+        if table[place, LOW] == key.low and table[place, HIGH] == key.high:
+            break
+        place = (place + 1) & mask
+    return place
+
+
+cdef void clear_table(Int[:, ::1] table) noexcept nogil:
+    cdef Int place
+    for place in range(table.shape[0]):
+        table[place, LOW] = -1
+
+
+cdef void rehash(const Int[:, ::1] table, Int[:, ::1] larger) noexcept nogil:
+    cdef Int old, place, column
+    clear_table(larger)
+    for old in range(table.shape[0]):
+        if table[old, LOW] >= 0:
+            place = place_of(larger, key_of(table, old))
+            for column in range(table.shape[1]):
+                larger[place, column] = table[old, column]
+
+
+def index_rows(const Int[:, ::1] rows, Int slots, Int places, const Int[::1] flag):
+    """A hash table of every row's key, and of every subset of a row's segments.
+
+    With the subsets, the search sees a dead end at its first step. Gives None if that many places
+    are too few, or the flag is raised.
+    """
+    cdef Int[:, ::1] index = np.empty((places, INDEX_COLUMNS), np.int64)
+    cdef Int row = 0, count = 0
+    with nogil:
+        clear_table(index)
+        while row < len(rows) and 4 * count <= 3 * places and not is_raised(flag):
+            count = add_subsets(index, count, key_of(rows, row), slots)
+            index[place_of(index, key_of(rows, row)), ROW] = row
+            row += 1
+    return None if 4 * count > 3 * places or is_raised(flag) else index.base
+
+
+cdef Int add_subsets(Int[:, ::1] index, Int count, Key key, Int slots) noexcept nogil:
+    """Enter a key and its subsets while the index is under three quarters full. Counts its keys."""
+    cdef Int place = place_of(index, key), slot
+    cdef Segment segment
+    if index[place, LOW] >= 0 or 4 * count > 3 * len(index):
+        return count
+    index[place, LOW], index[place, HIGH], index[place, ROW] = key.low, key.high, ONLY_A_SUBSET
+    count += 1
+    if key.low & 1:  # The subsets of a sealed row are those of the same row unsealed.
+        return add_subsets(index, count, Key(key.low ^ 1, key.high), slots)
+    for slot in range(LOOSE, slots):
+        segment = segment_at(key, slot)
+        if segment.mate:
+            count = add_subsets(
+                index, count, toggle_segment(key, slot, segment.mate, segment.sense), slots
+            )
+    return count

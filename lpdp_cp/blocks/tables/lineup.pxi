@@ -1,0 +1,191 @@
+"""The first half of a join: finding each left row's partners among the right rows.
+
+Two rows are partners if they use the same shared edges, and their costs together fit the *room*.
+So the number of pairs, which is the join's cost, is known before any is made.
+"""
+
+cimport cython
+from libc.math cimport sqrt
+
+from ...runtime.kernels cimport first_at_least
+from ...runtime.words cimport Int, bit, bit_if
+
+import numpy as np
+
+
+@cython.final
+cdef class Lineup:
+    cdef readonly Side left, right
+    cdef const Int[::1] weights
+    cdef Shape shape
+    cdef Int closing  # The slots that a whole solution uses, as bits.
+    cdef Int[::1] ports, shared  # The parent's ports, and the edges between the halves.
+    cdef Int port_count
+    cdef Int[:, ::1] spans  # By left entry: where its partners begin and end.
+    cdef Int capacity
+
+    def __init__(self, problem):
+        self.left, self.right, self.weights = Side(True), Side(False), problem.weights
+        self.shape.has_senses, self.closing = problem.is_mixed, 0 if problem.cycle else bit(SEALED)
+        self.ports, self.shared = np.empty((2, 2 * MOST_PORTS), np.int64)
+
+    def take_halves(self, left, right, left_costs, right_costs, Int most_ends):
+        """Begin the join of two `EdgeTable`s. Gives the parent's ports, and the shared edges."""
+        cdef Side side
+        for side, rows, costs in (self.left, left.rows, left_costs), (
+            self.right, right.rows, right_costs
+        ):
+            side.mates, side.used, side.lengths = rows.mates, rows.used, rows.lengths
+            side.slack, side.costs = rows.slack, costs
+        self.match_ports(left.ports, right.ports)
+        with nogil:
+            self.find_cases(most_ends)
+        return np.array(self.ports[: self.port_count]), np.array(self.shared[: self.shape.shared])
+
+    @property
+    def cases(self):
+        """In how many ways the path's ends can lie in the two halves."""
+        return int(self.shape.cases).bit_count()
+
+    def line_up(self, Side side, Int room):
+        """Sort the rows of one side. Threads may do the two at once."""
+        cdef Candidates candidates = Candidates()
+        with nogil:
+            side.line_up(room, candidates)
+
+    def count_pairs(self, Int room):
+        """Find the partners within the room, and count the pairs."""
+        cdef Int pairs
+        with nogil:
+            pairs = self.find_partners(room, 1)
+        return pairs
+
+    def narrow(self, Int room, Int pairs, Int sample):
+        """Keep about that many of the cheapest pairs, and each row's cheapest. Counts those left.
+
+        The room that leaves so many is judged by a `sample` of that many left rows.
+        """
+        cdef Int[:, ::1] full = np.array(self.spans[: self.left.count])
+        cdef Int[::1] cheapest = np.full(self.right.count + 1, -1, np.int64)
+        cdef double share
+        with nogil:
+            room = self.room_for(room, pairs, self.left.count // sample + 1)
+            # Ties can leave far too many pairs even so.
+            share = min(1.0, 2.0 * pairs / max(self.find_partners(room, 1), 1))
+            pairs = self.thin_out(full, share, cheapest)
+        return pairs
+
+    def mark_paired(self):
+        """Note which entries of either side are in some pair, since only those are rewritten."""
+        with nogil:
+            self.mark_entries_in_pairs()
+
+    def left_entries(self):
+        """For each left entry, a number for its group, in rising order, and its partners."""
+        spans = np.asarray(self.spans[: self.left.count])
+        return np.asarray(self.left.ranks[: self.left.count]), spans[:, 1] - spans[:, 0]
+
+    cdef void match_ports(self, const Int[::1] left, const Int[::1] right) noexcept nogil:
+        cdef Int outer = 0, inner = 0, i, j
+        for j in range(len(right)):
+            self.right.goals[FIRST_PORT + j] = 0
+        for i in range(len(left)):
+            j = 0
+            while j < len(right) and left[i] != right[j] ^ 1:
+                j += 1
+            if j < len(right):
+                self.left.goals[FIRST_PORT + i] = self.right.goals[FIRST_PORT + j] = SHARED + inner
+                self.shared[inner] = left[i] >> 1
+                self.left.weights[inner] = self.weights[left[i] >> 1]
+                inner += 1
+            else:
+                self.left.goals[FIRST_PORT + i], self.ports[outer] = FIRST_PORT + outer, left[i]
+                outer += 1
+        for j in range(len(right)):
+            if self.right.goals[FIRST_PORT + j] == 0:
+                self.right.goals[FIRST_PORT + j], self.ports[outer] = FIRST_PORT + outer, right[j]
+                outer += 1
+        self.left.weights[inner] = 0  # For the virtual edge between the path's ends.
+        self.port_count, self.shape.shared, self.shape.words = outer, inner, row_words(outer)
+
+    cdef void find_cases(self, Int most_ends) noexcept nogil:
+        """See where the path's ends can lie. That completes the shape, which both sides get."""
+        cdef Int lefts, rights
+        self.shape.cases = bit(NONE_LEFT)
+        if most_ends:
+            lefts, rights = self.left.ends_held(), self.right.ends_held()
+            self.shape.cases = (
+                bit_if(lefts & 1 != 0, NONE_LEFT)
+                | bit_if(lefts > 1 and rights & 1 != 0, NONE_RIGHT)
+                | bit_if(most_ends == 2 and lefts & rights & 2 != 0, ONE_EACH)
+            )
+        self.left.shape = self.right.shape = self.shape
+
+    cdef Int find_partners(self, Int room, Int stride) except -1 nogil:
+        """Set the span of every `stride`-th left entry, and count their pairs.
+
+        Costs are sorted only coarsely, so a span may hold a few partners that do not quite fit.
+        """
+        cdef Int size = self.right.count, pairs = 0, i = 0, key, spare, last, start, stop, step
+        if self.left.count >= self.capacity:
+            with gil:
+                self.capacity = self.left.capacity
+                self.spans = np.empty((self.capacity, 2), np.int64)
+        while i < self.left.count:
+            key, spare = self.left.entries[i].key << COST_BITS, room - self.left.entries[i].cost
+            start = stop = 0
+            if spare >= 0:
+                start = stop = first_at_least(self.right.ranks, 0, size, key)
+                last, step = key | coarse_cost(spare), 1
+                # Spans are mostly short, so their ends are found by galloping.
+                while stop + step < size and self.right.ranks[stop + step] <= last:
+                    stop, step = stop + step, 2 * step
+                stop = first_at_least(self.right.ranks, stop, min(stop + step, size), last + 1)
+            self.spans[i, 0], self.spans[i, 1] = start, stop
+            pairs += stop - start
+            i += stride
+        return pairs
+
+    cdef Int room_for(self, Int most, Int pairs, Int stride) except -1 nogil:
+        """About the least room that leaves so many pairs, by bisecting its logarithm."""
+        cdef Int low = 0, high = max(most, 0), middle
+        while high - low > 1 + low // 20:
+            middle = max(<Int>sqrt(<double>max(low, high >> 8) * <double>high), low + 1)
+            if stride * self.find_partners(middle, stride) > pairs:
+                high = middle
+            else:
+                low = middle
+        return high
+
+    cdef Int thin_out(self, const Int[:, ::1] full, double share, Int[::1] cheapest) noexcept nogil:
+        """Cut the spans to a share, but leave each row its cheapest partner in the `full` spans.
+
+        For a right row that is the cheapest left one with its key, which keeps its whole span.
+        """
+        cdef Int pairs = 0, i, rival, size
+        cdef double owed = 0
+        for i in range(self.left.count):
+            rival = cheapest[full[i, 0]]
+            if full[i, 1] > full[i, 0] and (
+                rival < 0 or self.left.entries[i].cost < self.left.entries[rival].cost
+            ):
+                cheapest[full[i, 0]] = i
+        for i in range(self.left.count):
+            owed += share * (self.spans[i, 1] - self.spans[i, 0])
+            size = self.right.count if cheapest[full[i, 0]] == i else max(<Int>owed, 1)
+            owed -= <Int>owed
+            self.spans[i, 0], self.spans[i, 1] = full[i, 0], min(full[i, 0] + size, full[i, 1])
+            pairs += self.spans[i, 1] - self.spans[i, 0]
+        return pairs
+
+    cdef void mark_entries_in_pairs(self) noexcept nogil:
+        cdef Int i, j
+        for j in range(self.right.count):
+            self.right.is_paired[j] = False
+        for i in range(self.left.count):
+            self.left.is_paired[i] = self.spans[i, 1] > self.spans[i, 0]
+            j = self.spans[i, 1] - 1
+            # Spans that overlap start together, so all before a marked entry are marked too.
+            while j >= self.spans[i, 0] and not self.right.is_paired[j]:
+                self.right.is_paired[j] = True
+                j -= 1

@@ -1,0 +1,226 @@
+"""Rank-based pruning, after Bodlaender, Cygan, Kratsch and Nederlof.
+
+Rows that use the same `u` slots differ in how they pair them. Which pairings outside close a row
+into one cycle is a vector over GF(2), and those vectors span only `2^(u/2 - 1)` dimensions. If a
+row's vector is a sum of the vectors of rows at least as long, then whatever completes it
+completes one of them too. So a heaviest basis keeps an optimum.
+
+Where rows have senses, the other row might close that cycle against an arc. There a row is dropped
+only for one with the same pairs whose segments can be run in every way that its own can.
+"""
+
+cimport cython
+
+from ...runtime.kernels cimport sort_stably
+from ...runtime.words cimport (
+    Byte,
+    Int,
+    bit,
+    bit_length,
+    bits_below,
+    count_bits,
+    lowest_bit,
+    multiply_add,
+    scramble,
+    without_lowest_bit,
+)
+
+import numpy as np
+
+cdef enum:
+    MOST_RANKED_SLOTS = 14  # With this many, a vector still fits one word.
+    MOST_PAIRINGS = 135135  # The ways to pair that many: 13 * 11 * 9 * 7 * 5 * 3.
+
+cdef const Int MATES_WITHOUT_SENSES = 0x3F3F3F3F3F3F3F3FLL  # A mask for a word of slots.
+# Vectors by number of pairs and pairing, 0 until first needed. Threads that race write the same.
+cdef Int[:, ::1] VECTORS = np.zeros((MOST_RANKED_SLOTS // 2 + 1, MOST_PAIRINGS), np.int64)
+
+
+def representatives(
+    const Byte[:, ::1] mates,
+    const Int[::1] used,
+    const Int[::1] lengths,
+    bint has_senses=False,
+    Int slots=64,
+):
+    """The rows worth keeping: those with the same `used` together, the longest of them first.
+
+    Bits of `used` from `slots` on are no slots, and only keep rows apart.
+    """
+    cdef Ranking ranking = Ranking()
+    cdef Int words = mates.shape[1] // 8, kept
+    with nogil:
+        kept = ranking.choose(mates, words, used, lengths, len(used), has_senses, slots)
+    return np.asarray(ranking.order[:kept])
+
+
+def representative_rows(const Int[:, ::1] rows, bint directed):
+    """The same for the rows of a `Table`, where the excluded vertices must be the same too."""
+    cdef Byte[:, ::1] mates = np.zeros((len(rows), KEY_SLOTS), np.uint8)
+    cdef Int[::1] kinds = np.empty(len(rows), np.int64), lengths = np.empty(len(rows), np.int64)
+    cdef Int row, slot
+    cdef Segment segment
+    with nogil:
+        for row in range(len(rows)):
+            kinds[row], lengths[row] = rows[row, LOW] & 1, rows[row, LENGTH]
+            mates[row, SEALED] = <Byte>kinds[row]
+            for slot in range(LOOSE, KEY_SLOTS):
+                segment = segment_at(key_of(rows, row), slot)
+                if not segment.mate:
+                    continue
+                mates[row, slot] = <Byte>(segment.mate | segment.sense << SENSE_SHIFT)
+                mates[row, segment.mate] = <Byte>(slot | opposite(segment.sense) << SENSE_SHIFT)
+                if segment.mate == slot:
+                    kinds[row] |= bit(KEY_SLOTS + slot)
+                else:
+                    kinds[row] |= bit(slot) | bit(segment.mate)
+    return representatives(mates, kinds, lengths, directed, KEY_SLOTS)
+
+
+@cython.final
+cdef class Ranking:
+    """A *group* is a run of `order` whose rows use the same slots."""
+
+    cdef Int[::1] order  # The rows that are kept move to its front.
+    cdef Int[::1] spare, buckets
+    cdef Int capacity, kept
+
+    cdef Int choose(
+        self,
+        const Byte[:, ::1] mates,
+        Int words,
+        const Int[::1] used,
+        const Int[::1] lengths,
+        Int count,
+        bint has_senses,
+        Int slots,
+    ) except -1 nogil:
+        """Put the rows worth keeping of the first `count` into `order`, and count them."""
+        cdef Int paired = ~bits_below(LOOSE) & (bits_below(slots) if slots < 64 else -1)
+        cdef Int start, stop = 0
+        if count >= self.capacity:
+            with gil:
+                self.capacity = max(count + 1, 2 * self.capacity)
+                self.order = np.empty(self.capacity, np.int64)
+                self.spare = np.empty(self.capacity, np.int64)
+                self.buckets = np.empty(4 * self.capacity, np.int64)
+        sort_stably(used, count, self.order, self.spare)
+        self.kept = 0
+        while stop < count:
+            start = stop
+            while stop < count and used[self.order[stop]] == used[self.order[start]]:
+                stop += 1
+            self.sort_longest_first(start, stop, lengths)
+            if has_senses:
+                self.keep_undominated(start, stop, mates, words)
+            else:
+                self.keep_heaviest_basis(start, stop, mates, used[self.order[start]] & paired)
+        return self.kept
+
+    cdef inline void keep(self, Int row) noexcept nogil:
+        self.order[self.kept] = row
+        self.kept += 1
+
+    cdef inline void sort_longest_first(
+        self, Int start, Int stop, const Int[::1] lengths
+    ) noexcept nogil:
+        """This is Shell's sort, since the groups are mostly tiny, but not always."""
+        cdef Int gap = 1, i, row, at
+        while 9 * gap < stop - start:
+            gap = 3 * gap + 1
+        while gap:
+            for i in range(start + gap, stop):
+                row, at = self.order[i], i
+                while at - gap >= start and lengths[self.order[at - gap]] < lengths[row]:
+                    self.order[at] = self.order[at - gap]
+                    at -= gap
+                self.order[at] = row
+            gap //= 3
+
+    cdef inline void keep_heaviest_basis(
+        self, Int start, Int stop, const Byte[:, ::1] mates, Int slots
+    ) noexcept nogil:
+        """Gaussian elimination, longest row first. Any two different pairings are independent."""
+        cdef Int basis[64]  # By each vector's lowest bit, which is its pivot.
+        cdef Int pivots = 0, i, vector
+        if stop - start <= 2 or count_bits(slots) > MOST_RANKED_SLOTS:
+            for i in range(start, stop):
+                self.keep(self.order[i])
+            return
+        for i in range(start, stop):
+            vector = vector_of(&mates[self.order[i], 0], slots)
+            while vector & pivots:
+                vector ^= basis[lowest_bit(vector & pivots)]
+            if vector:
+                basis[lowest_bit(vector)] = vector
+                pivots |= bit(lowest_bit(vector))
+                self.keep(self.order[i])
+
+    cdef void keep_undominated(
+        self, Int start, Int stop, const Byte[:, ::1] mates, Int words
+    ) noexcept nogil:
+        """Drop a row if one at least as long has the same pairs, and no sense that it lacks.
+
+        The kept rows are hashed by their pairs. `spare` chains the rows of one bucket.
+        """
+        cdef Int mask = bits_below(bit_length(stop - start) + 1), bucket, i, row, rival, word
+        cdef const Int* slots
+        for bucket in range(mask + 1):
+            self.buckets[bucket] = -1
+        for i in range(start, stop):
+            row, bucket = self.order[i], 0
+            slots = <const Int*>&mates[row, 0]
+            for word in range(words):
+                bucket = scramble(bucket + (slots[word] & MATES_WITHOUT_SENSES))
+            rival = self.buckets[bucket & mask]
+            while rival >= 0 and not is_as_free(<const Int*>&mates[rival, 0], slots, words):
+                rival = self.spare[rival]
+            if rival < 0:
+                self.spare[row], self.buckets[bucket & mask] = self.buckets[bucket & mask], row
+                self.keep(row)
+
+
+cdef inline bint is_as_free(const Int* rival, const Int* row, Int words) noexcept nogil:
+    """Whether a rival has a row's pairs, and only senses that the row has too."""
+    cdef Int different = 0, word
+    for word in range(words):
+        different |= (rival[word] ^ row[word]) & (MATES_WITHOUT_SENSES | rival[word])
+    return different == 0
+
+
+cdef inline Int vector_of(const Byte* mates, Int slots) noexcept nogil:
+    """Look a row's vector up by its pairing's place among all pairings of the same slots."""
+    cdef Int count = count_bits(slots), rest = slots, number = 0, choices, mate
+    for choices in range(count - 1, 0, -2):
+        mate, rest = mates[lowest_bit(rest)], without_lowest_bit(rest)
+        number = number * choices + count_bits(rest & bits_below(mate))
+        rest ^= bit(mate)
+    if VECTORS[count // 2, number] == 0:
+        VECTORS[count // 2, number] = closings(mates, slots)
+    return VECTORS[count // 2, number]
+
+
+cdef Int closings(const Byte* mates, Int slots) noexcept nogil:
+    """One bit for each pairing of a basis, set if that pairing closes the row into one cycle.
+
+    The basis is Cygan, Kratsch and Nederlof's: the slots stand in the groups 0 | 1 2 | 3 4 | ...,
+    and one pair bridges each bar. Pairings are held as four bits a slot.
+    """
+    cdef Int size = count_bits(slots), inside = 0, rest = slots, vector = 0
+    cdef Int i, choice, group, outside, waiting, swap, bridged, at, steps
+    for i in range(size):
+        inside |= count_bits(slots & bits_below(mates[lowest_bit(rest)])) << 4 * i
+        rest = without_lowest_bit(rest)
+    for choice in range(bit(size // 2 - 1)):
+        outside = waiting = 0
+        for group in range(size // 2):
+            swap = choice >> group & 1
+            bridged = 2 * group + 1 + swap
+            outside |= bridged << 4 * waiting | waiting << 4 * bridged
+            waiting = 2 * group + 2 - swap
+        at, steps = outside >> 4 * (inside & 15) & 15, 2
+        while at:
+            at = outside >> 4 * (inside >> 4 * at & 15) & 15
+            steps += 2
+        vector = multiply_add(vector, 2, steps == size)  # It may reach the sign bit.
+    return vector

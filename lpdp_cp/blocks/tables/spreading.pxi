@@ -1,0 +1,121 @@
+"""From the paper's table, with a slot for each boundary vertex, to one for each cut edge.
+
+Each row becomes one row for each way that its boundary vertices can choose among their cut edges.
+"""
+
+cimport cython
+from libc.string cimport memset
+
+from ...runtime.words cimport Byte, Int, bit
+
+import numpy as np
+
+cdef enum:
+    NO_ROW = -1
+
+
+cpdef Int row_words(Int ports) noexcept nogil:
+    """The words in a row of a table with that many cut edges, at a byte for each slot."""
+    return (FIRST_PORT + ports + 7) // 8
+
+
+@cython.final
+cdef class SpreadRows:
+    """The rows of a leaf that has at most `MOST_PORTS` cut edges, by those edges."""
+
+    cdef Int[::1] ports  # As in an `EdgeTable`.
+    cdef Int port_count
+    cdef Int firsts[FIRST_PORT + MOST_NODES + 1]  # By old slot: its first new slot.
+    # By new slot: the vertex outside, and the edge's sense as seen from there.
+    cdef Int neighbours[FIRST_PORT + MOST_PORTS]
+    cdef Int senses[FIRST_PORT + MOST_PORTS]
+    cdef Int old_slots
+    cdef Int forced  # New slots, as bits.
+    cdef bint keeps_senses
+    cdef Byte[:, ::1] mates
+    cdef Int[::1] used, lengths
+    cdef Int[::1] origins  # Each row's place in the old table.
+    cdef Int count, capacity, width
+
+    def __init__(self, Int most_ports, bint keeps_senses):
+        self.ports, self.width = np.empty(most_ports, np.int64), 8 * row_words(most_ports)
+        self.keeps_senses = keeps_senses
+
+    cdef void find_ports(self, AuxiliaryGraph leaf, Int block) noexcept nogil:
+        cdef Int count = 0, i, place, edge, u, v
+        self.firsts[LOOSE], self.firsts[FIRST_PORT] = LOOSE, FIRST_PORT
+        self.old_slots, self.forced = FIRST_PORT + leaf.boundary_count, 0
+        for i in range(leaf.boundary_count):
+            v = leaf.nodes[leaf.virtual_count + i].vertex
+            for place in range(leaf.problem.around.starts[v], leaf.problem.around.starts[v + 1]):
+                u, edge = leaf.problem.around.neighbours[place], leaf.problem.around.edges[place]
+                if leaf.problem.lies_outside(u, block):
+                    self.ports[count] = 2 * edge + (leaf.problem.tails[edge] == u)
+                    self.neighbours[FIRST_PORT + count] = u
+                    self.senses[FIRST_PORT + count] = leaf.problem.sense_from(edge, u)
+                    if leaf.problem.forced[edge]:
+                        self.forced |= bit(FIRST_PORT + count)
+                    count += 1
+            self.firsts[FIRST_PORT + i + 1] = FIRST_PORT + count
+        self.port_count = count
+
+    cdef int spread(self, const Int[:, ::1] table) except -1 nogil:
+        """Spread the rows of a leaf's hash table over the ports that were found for it."""
+        cdef Int most = 1, place, choice, used
+        for place in range(len(table)):
+            if table[place, LOW] >= 0:
+                most += self.count_choices(key_of(table, place))
+        if most > self.capacity:
+            with gil:
+                self.capacity = max(2 * most, 256)
+                self.mates = np.empty((self.capacity, self.width), np.uint8)
+                self.used, self.lengths, self.origins = np.empty((3, self.capacity), np.int64)
+        self.count = 0
+        for place in range(len(table)):
+            if table[place, LOW] < 0:
+                continue
+            for choice in range(self.count_choices(key_of(table, place))):
+                used = self.write_choice(key_of(table, place), choice)
+                if used != NO_ROW and used & self.forced == self.forced:
+                    self.used[self.count], self.origins[self.count] = used, place
+                    self.lengths[self.count] = table[place, LENGTH]
+                    self.count += 1
+        return 0
+
+    cdef inline Int choices_at(self, Int slot) noexcept nogil:
+        return self.firsts[slot + 1] - self.firsts[slot]
+
+    cdef Int count_choices(self, Key key) noexcept nogil:
+        cdef Int choices = 1, slot, mate
+        for slot in range(LOOSE, self.old_slots):
+            mate = segment_at(key, slot).mate
+            if mate:
+                choices *= self.choices_at(slot) * self.choices_at(mate)
+        return choices
+
+    cdef Int write_choice(self, Key key, Int choice) noexcept nogil:
+        """Write one of a row's choices as the next row. Gives the slots used, or `NO_ROW`."""
+        cdef Int used = key.low & 1, slot, here, there, a, b, sense
+        cdef Segment segment
+        memset(&self.mates[self.count, 0], 0, self.width)
+        self.mates[self.count, SEALED] = <Byte>used
+        for slot in range(LOOSE, self.old_slots):
+            segment = segment_at(key, slot)
+            if not segment.mate:
+                continue
+            here, there = self.choices_at(slot), self.choices_at(segment.mate)
+            a = self.firsts[slot] + choice % here
+            b = self.firsts[segment.mate] + choice // here % there
+            choice //= here * there
+            # An excluded vertex takes each two of its edges once, and never two opposite arcs.
+            if segment.mate == slot and (a >= b or self.neighbours[a] == self.neighbours[b]):
+                return NO_ROW
+            sense = segment.sense | self.senses[a] | opposite(self.senses[b])
+            if sense == BLOCKED:
+                return NO_ROW
+            if not self.keeps_senses:
+                sense = EITHER
+            self.mates[self.count, a] = <Byte>(b | sense << SENSE_SHIFT)
+            self.mates[self.count, b] = <Byte>(a | opposite(sense) << SENSE_SHIFT)
+            used |= bit(a) | bit(b)
+        return used

@@ -1,0 +1,75 @@
+"""The steps of a search under side constraints. `walks.py` describes the fields."""
+
+cimport cython
+
+from ..graph.kernels cimport Graph
+from ..runtime.words cimport Flag, Int
+
+cdef enum:  # The totals of a walk.
+    LENGTH
+    MISSING  # The required vertices that it has not visited.
+
+
+@cython.final
+cdef class Walker:
+    cdef Graph onward, backward, chords
+    cdef const Flag[::1] is_chord, once, required
+    cdef const Int[::1] weights
+    cdef const Int[:, ::1] costs
+    cdef Int shortest_cycle
+    cdef Int[::1] room, used, visits, near, by_goal, totals
+
+
+cdef inline void take(Walker walk, Int edge, Int sign) noexcept nogil:
+    """Add an edge, or with a `sign` of -1 take it back."""
+    cdef Int cap
+    walk.used[edge] += sign
+    walk.totals[<Int>LENGTH] += sign * walk.weights[edge]
+    for cap in range(walk.room.shape[0]):
+        walk.room[cap] -= sign * walk.costs[edge, cap]
+
+
+cdef inline void visit(Walker walk, Int v, Int sign) noexcept nogil:
+    """Add a visit to a vertex, or with a `sign` of -1 take it back."""
+    cdef Int slot
+    if walk.required[v] and 2 * walk.visits[v] + sign == 1:  # The first visit, or the last.
+        walk.totals[<Int>MISSING] -= sign
+    walk.visits[v] += sign
+    for slot in range(walk.chords.starts[v], walk.chords.starts[v + 1]):
+        walk.near[walk.chords.neighbours[slot]] += sign
+
+
+cdef inline void aim(Walker walk, Int goal, bint is_goal) noexcept nogil:
+    """Head for a goal, or cease to."""
+    cdef Int slot
+    for slot in range(walk.chords.starts[goal], walk.chords.starts[goal + 1]):
+        walk.by_goal[walk.chords.neighbours[slot]] = is_goal
+
+
+cdef inline Int length_with(Walker walk, Int edge) noexcept nogil:
+    return walk.totals[<Int>LENGTH] + walk.weights[edge]
+
+
+cdef inline bint fits(Walker walk, Int edge) noexcept nogil:
+    """Whether the caps have room for an edge."""
+    cdef Int cap
+    for cap in range(walk.room.shape[0]):
+        if walk.costs[edge, cap] > walk.room[cap]:
+            return False
+    return True
+
+
+cdef inline bint may_finish(Walker walk, Int edge, Int behind) noexcept nogil:
+    """Whether an unused edge to the goal completes a solution that has `behind` other edges."""
+    return walk.totals[<Int>MISSING] == 0 and behind + 1 >= walk.shortest_cycle and fits(walk, edge)
+
+
+cdef inline bint may_enter(
+    Walker walk, Int v, Int edge, Int u, Int goal, Int behind
+) noexcept nogil:
+    """Whether, caps aside, it may step from `v` to `u` by an unused edge, and go on from there."""
+    if walk.once[u] and walk.visits[u]:
+        return False
+    if walk.by_goal[v] and not (walk.shortest_cycle and behind == 1):
+        return False
+    return walk.near[u] == walk.by_goal[u] + (1 if walk.is_chord[edge] and v != goal else 0)

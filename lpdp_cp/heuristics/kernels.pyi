@@ -1,0 +1,82 @@
+from typing import final
+
+from ..graph.adjacency import Adjacency
+from ..model.problem import Problem
+from ..runtime.arrays import Flags, Floats, Ints
+from .walks import Walk
+
+# detours.pxi
+UNUSED: int
+LAST: int
+
+@final
+class LinkedPath:
+    def __init__(
+        self, problem: Problem, adjacency: Adjacency, following: Ints, leaving: Ints
+    ) -> None: ...
+    def take_deep_path(self, start: int, goal: int, needs_three_edges: bool) -> bool: ...
+    def make_detours(
+        self, moves: int, reach: int, has_free_end: bool, seed: int, flag: Ints
+    ) -> None: ...
+
+# tours.pxi
+NONE: int
+
+@final
+class Tours:
+    def __init__(self, problem: Problem) -> None: ...
+    @property
+    def links(self) -> Ints: ...
+    def edges(self) -> Ints: ...
+    def link(self, edges: Ints) -> None: ...
+    def rebuild(self, touched: Ints) -> int: ...
+    def list_cycles(self) -> tuple[Ints, Ints, Ints]: ...
+
+# patching.pxi
+FIRST_LIMIT: float
+FIRST_WORK: int
+VAST_CYCLE: int
+
+@final
+class Patcher:
+    def __init__(self, problem: Problem, tours: Tours, taking: Floats, leaving: Floats) -> None: ...
+    def close_gaps(self, wanted: Flags, flag: Ints) -> int: ...
+    def number_cycles(self, starts: Ints, vertices: Ints) -> None: ...
+    def merge_cycles(
+        self,
+        starts: Ints,
+        vertices: Ints,
+        cycles: Ints,
+        limit: float,
+        work: int,
+        wanders: bool,
+        seed: int,
+        flag: Ints,
+    ) -> tuple[int, int]: ...
+
+# window.pxi
+OUTSIDE: int
+
+def grow_ball(
+    problem: Problem, tours: Tours, centre: int, size: int, local: Ints
+) -> tuple[Ints, Ints]: ...
+def find_exits(problem: Problem, tours: Tours, ball: Ints, local: Ints) -> tuple[Ints, Ints]: ...
+
+# routes.pxi
+DICE: int
+
+@final
+class Route:
+    def __init__(self, walk: Walk) -> None: ...
+    def load(self, walk: Walk, vertices: Ints, edges: Ints, limits: Ints) -> None: ...
+    def now(self) -> tuple[Ints, Ints]: ...
+    def anneal(
+        self,
+        walk: Walk,
+        scores: Floats,
+        dice: Floats,
+        noise: Floats,
+        record: int,
+        head: int = 0,
+        tail: int = 0,
+    ) -> Ints: ...

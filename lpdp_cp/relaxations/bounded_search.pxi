@@ -1,0 +1,124 @@
+"""Depth-first branch and bound under side constraints.
+
+Three bounds prune it. Each cap must leave room for the cheapest way on to the goal. The heaviest
+walk within the levels that are left must reach the length wanted: that relaxes the rule against
+repeats. So must the purse and the surplus that are left: that relaxes how the edges fit together.
+The last two caps of the walk count the knapsack's fees and the table's levels for this.
+"""
+
+cimport cython
+
+from ..heuristics.kernels cimport Walker, aim, length_with, may_enter, may_finish, take, visit
+from ..runtime.kernels cimport record_type
+from ..runtime.words cimport Flag, Int
+
+import numpy as np
+
+cpdef enum:  # The last two caps, counted from the end.
+    FEES = -2
+    LEVELS = -1
+
+
+cdef struct Frame:
+    Int vertex
+    Int slot  # The next to try.
+    Int edge  # The one that was tried last.
+    Int surplus  # What the edges and vertices that are still free can add beyond their fees.
+
+cdef object FRAME = record_type(sizeof(Frame))
+
+
+@cython.final
+cdef class BranchAndBound:
+    """The search from a root to a goal, both of which the walk has visited. It takes `Bounds`."""
+
+    cdef Walker walk
+    cdef const Int[:, ::1] needs, most
+    cdef const Int[::1] by_edge, by_vertex
+    cdef const Flag[::1] is_free_loop
+    cdef Frame[::1] stack
+    cdef Int goal, depth
+    cdef Int[::1] found
+
+    def __init__(self, walk, bounds, Int root, Int goal):
+        self.walk, self.goal = Walker(walk), goal
+        self.needs, self.most, self.is_free_loop = bounds.needs, bounds.most, bounds.is_free_loop
+        self.by_edge, self.by_vertex = bounds.by_edge, bounds.by_vertex
+        self.stack = np.empty(len(walk.used) + 2, FRAME)
+        self.found = np.empty(len(self.stack), np.int64)
+        surplus = bounds.by_edge.sum() + bounds.by_vertex.sum()
+        self.stack[0] = Frame(root, self.walk.onward.starts[root], 0, surplus)
+
+    @property
+    def is_exhausted(self):
+        return self.depth < 0
+
+    def advance(self, Int steps, Int least):
+        """Go on for so many steps, or until a solution has the `least` length. Gives its edges."""
+        cdef Int count = 0
+        with nogil:
+            aim(self.walk, self.goal, True)
+            while steps and self.depth >= 0 and not count:
+                count = self.step(least)
+                steps -= 1
+            aim(self.walk, self.goal, False)
+        return np.array(self.found[:count])
+
+    cdef inline Int step(self, Int least) noexcept nogil:
+        """Try one edge, or go back. If that makes a solution, counts its edges in `found`."""
+        cdef Int depth = self.depth, count = 0, edge, surplus, i, u
+        cdef Frame* frame = &self.stack[depth]
+        cdef Int v = frame.vertex, slot = frame.slot
+        if slot == self.walk.onward.starts[v + 1]:
+            self.depth -= 1
+            if depth:
+                visit(self.walk, v, -1)
+                take(self.walk, self.stack[depth - 1].edge, -1)
+            return 0
+        u, edge = self.walk.onward.neighbours[slot], self.walk.onward.edges[slot]
+        frame.slot, frame.edge = slot + 1, edge
+        if self.walk.used[edge]:
+            return 0
+        least -= length_with(self.walk, edge)  # It is now what the rest of the path must add.
+        if u == self.goal and least <= 0 and may_finish(self.walk, edge, depth):
+            count = depth + 1
+            for i in range(count):
+                self.found[i] = self.stack[i].edge
+        if not (may_enter(self.walk, v, edge, u, self.goal, depth) and self.leaves_room(edge, u)):
+            return count
+        if self.most[self.room_after(edge, LEVELS), slot] < least:
+            return count
+        surplus = frame.surplus - self.surplus_lost(v, edge, u)
+        if self.room_after(edge, FEES) + surplus < least:
+            return count
+        if self.is_free_loop[edge]:  # Some optimum takes it now, so no other edge need be tried.
+            frame.slot = self.walk.onward.starts[v + 1]
+        take(self.walk, edge, 1)
+        visit(self.walk, u, 1)
+        self.depth = depth + 1
+        self.stack[depth + 1] = Frame(u, self.walk.onward.starts[u], 0, surplus)
+        return count
+
+    cdef inline bint leaves_room(self, Int edge, Int u) noexcept nogil:
+        cdef Int cap
+        for cap in range(self.walk.room.shape[0]):
+            if self.walk.costs[edge, cap] + self.needs[u, cap] > self.walk.room[cap]:
+                return False
+        return True
+
+    cdef inline Int room_after(self, Int edge, Int from_the_end) noexcept nogil:
+        cdef Int cap = self.walk.room.shape[0] + from_the_end
+        return self.walk.room[cap] - self.walk.costs[edge, cap]
+
+    cdef inline Int surplus_lost(self, Int v, Int edge, Int u) noexcept nogil:
+        """Stepping on from a vertex of an induced path also loses its other neighbours."""
+        cdef Int lost = self.by_edge[edge] + self.by_vertex[u], slot, x
+        cdef bint is_free
+        if v == self.goal:
+            return lost
+        for slot in range(self.walk.chords.starts[v], self.walk.chords.starts[v + 1]):
+            x = self.walk.chords.neighbours[slot]
+            is_free = self.walk.visits[x] == 0 and self.walk.near[x] == 1 + self.walk.by_goal[x]
+            if is_free and x != u:
+                lost += self.by_vertex[x]
+        return lost

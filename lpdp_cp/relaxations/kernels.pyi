@@ -1,0 +1,22 @@
+from typing import final
+
+from ..graph.adjacency import Adjacency
+from ..heuristics.walks import Walk
+from ..runtime.arrays import Ints
+from .bounded_search import Bounds
+
+# separation.pxi
+def rows_of_cuts(
+    adjacency: Adjacency, members: Ints, less: Ints, cuts: Ints
+) -> tuple[Ints, Ints, Ints, Ints]: ...
+
+# bounded_search.pxi
+FEES: int
+LEVELS: int
+
+@final
+class BranchAndBound:
+    def __init__(self, walk: Walk, bounds: Bounds, root: int, goal: int) -> None: ...
+    @property
+    def is_exhausted(self) -> bool: ...
+    def advance(self, steps: int, least: int) -> Ints: ...

@@ -1,0 +1,106 @@
+"""What the other kernels build on: a radix sort, arrays of structs, and a busy wait."""
+
+from libc.string cimport memcpy
+
+from .words cimport Int, bit, bit_length, has_bit, is_raised
+
+import os
+import sys
+
+import numpy as np
+
+cdef extern from *:
+    const bint LPDP_CP_CHECKED  # The build defines it: see setup.py.
+
+cdef enum:
+    FEW_KEYS = 24  # Up to so many, an insertion sort is quicker.
+    DIGIT_BITS = 11  # The widest digit, whose counters still fit the first-level cache.
+
+
+def _abort_on_a_failed_check(error):
+    """A function that runs without the GIL cannot raise, and Python would only print its error."""
+    sys.__unraisablehook__(error)
+    if isinstance(error.object, str) and error.object.startswith("lpdp_cp."):
+        os.abort()
+
+
+if LPDP_CP_CHECKED:
+    sys.unraisablehook = _abort_on_a_failed_check
+
+
+def sorted_order(const Int[::1] keys):
+    """The stable order of non-negative keys."""
+    cdef Int[::1] order = np.empty(len(keys), np.int64), spare = np.empty(len(keys), np.int64)
+    with nogil:
+        sort_stably(keys, len(keys), order, spare)
+    return order.base
+
+
+cdef void sort_stably(
+    const Int[::1] keys, Int count, Int[::1] order, Int[::1] spare
+) noexcept nogil:
+    """Write the stable order of the first `count` keys, which are not negative, into `order`.
+
+    This is a radix sort from the lowest digit. Keys are mostly sets of bits, of which few vary, so
+    each digit begins at the next bit that does.
+    """
+    cdef Int i, varying = 0, shift = 0, bits = min(<Int>DIGIT_BITS, bit_length(count))
+    cdef bint is_in_spare = False
+    for i in range(count):
+        order[i] = i
+        varying |= keys[i] ^ keys[0]
+    if count <= FEW_KEYS:
+        insertion_sort(keys, count, order)
+        return
+    while shift < 63 and varying >> shift:
+        if not has_bit(varying, shift):
+            shift += 1
+            continue
+        if is_in_spare:
+            sort_by_digit(keys, count, spare, order, shift, bits)
+        else:
+            sort_by_digit(keys, count, order, spare, shift, bits)
+        is_in_spare = not is_in_spare
+        shift += bits
+    if is_in_spare:
+        memcpy(&order[0], &spare[0], count * sizeof(Int))
+
+
+cdef inline void insertion_sort(const Int[::1] keys, Int count, Int[::1] order) noexcept nogil:
+    cdef Int i, item, at
+    for i in range(1, count):
+        item, at = order[i], i
+        while at > 0 and keys[order[at - 1]] > keys[item]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = item
+
+
+cdef inline void sort_by_digit(
+    const Int[::1] keys, Int count, const Int[::1] source, Int[::1] target, Int shift, Int bits
+) noexcept nogil:
+    cdef Int places[1 << DIGIT_BITS]
+    cdef Int i, digit, total = 0, mask = bit(bits) - 1
+    for digit in range(mask + 1):
+        places[digit] = 0
+    for i in range(count):
+        places[keys[i] >> shift & mask] += 1
+    for digit in range(mask + 1):
+        places[digit], total = total, total + places[digit]
+    for i in range(count):
+        digit = keys[source[i]] >> shift & mask
+        target[places[digit]] = source[i]
+        places[digit] += 1
+
+
+cdef object record_type(size_t size):
+    """The NumPy type for an array of structs of this size, all of whose fields are `Int`."""
+    return np.dtype([("", np.int64)] * <Int>(size // sizeof(Int)))
+
+
+def is_raised_soon(Int spins, const Int[::1] flag):
+    """Watch a flag without sleeping, for that many looks."""
+    with nogil:
+        while spins > 0 and not is_raised(flag):
+            spins -= 1
+    return spins > 0
