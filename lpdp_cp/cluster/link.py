@@ -46,10 +46,12 @@ class Link:
         """Wait until it `is_up`."""
         while not self.is_up:
             budget.check()
-            if self.host.status == "error":
-                raise self._failure(self.host.exception())
+            # A worker's death makes its host fail too, so the worker is looked for afterwards.
+            has_failed = self.host.status == "error"
             if self.address.worker not in threads_by_worker(self._client):
                 raise self.lost()
+            if has_failed:
+                raise self._failure(self.host.exception())
             time.sleep(POLL)
         if self._ping is None and self._client.direct_to_workers is not False:
             self._ping = self._post(True, "ping")

@@ -12,6 +12,8 @@ import lpdp_cp
 from lpdp_cp.blocks.regions.frontier import Frontier
 from lpdp_cp.cluster import link, workers
 from lpdp_cp.cluster.connection import connect
+from lpdp_cp.engine.pipeline import Solve
+from lpdp_cp.engine.watching import watched
 from lpdp_cp.heuristics import windows
 from lpdp_cp.model.strategy import Settings
 from lpdp_cp.runtime.budget import Budget
@@ -137,10 +139,17 @@ def test_a_worker_that_is_killed_while_the_hierarchy_is_planned_changes_nothing(
     brute.expect(easy[0], result, easy[1], source=30, target=150)
 
 
-def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(client, easy, monkeypatch):
+@pytest.mark.parametrize("is_known_at_once", [False, True])
+def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(
+    client, easy, monkeypatch, is_known_at_once
+):
+    """The news of a death may come during the next call to that worker, or before it."""
+
     def killing(frontier, *arguments):
         for pid in worker_pids(client):
             os.kill(pid, signal.SIGKILL)
+        if is_known_at_once:
+            worker_pids(client)
         return price(frontier, *arguments)
 
     price = Frontier.price
@@ -170,11 +179,20 @@ def test_workers_of_another_version_are_refused(client, easy, monkeypatch):
         lpdp_cp.solve(easy[0], 30, 150, client=client, backend="join")
 
 
-def test_a_time_limit_leaves_a_bound_and_nothing_running(client, hard):
-    result = lpdp_cp.solve(hard, 100, 4000, client=client, time_limit=3)
-    brute.check_path(hard, result, 100, 4000)
-    assert result.status == "feasible"
-    assert result.upper_bound >= lpdp_cp.solve(hard, 100, 4000, time_limit=1).length
+def test_a_time_limit_leaves_a_bound_and_nothing_running(client, easy, monkeypatch):
+    def price_until_the_limit(frontier, *arguments):
+        limits.time_limit = limits.seconds
+        while True:
+            price(frontier, *arguments)
+
+    price, limits = Frontier.price, Budget()
+    monkeypatch.setattr(Frontier, "price", price_until_the_limit)
+    with workers.cluster_crew(None, None, client, None) as crew:
+        settings = Settings("join", crew=crew)
+        result = watched(Solve(brute.ask(easy[0], 30, 150), settings, limits), None)
+    brute.check_path(easy[0], result, 30, 150)
+    assert result.length <= easy[1] <= result.upper_bound
+    assert "time limit" in result.stats["stopped"]
     assert_idle(client)
 
 
