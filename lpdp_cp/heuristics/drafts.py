@@ -1,5 +1,7 @@
 """From a draft, which is segments and cycles that nearly make a solution, to one that does."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..graph.adjacency import adjacency

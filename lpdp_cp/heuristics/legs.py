@@ -1,5 +1,7 @@
 """A first solution under rules, from shortest paths between the places that it must pass."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..graph.distances import CLOSED, FAR, shortest_paths

@@ -1,5 +1,7 @@
 """The strategy that makes paths of whatever relaxation was solved last."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np

@@ -4,6 +4,8 @@ This is Karp's patching, with alternating paths of any length. The cheapest patc
 a cycle that costs less to drop than to patch in is dropped.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -4,6 +4,8 @@ Each quarter of a route is varied by itself. Any four variants make a route unle
 meeting in the middle finds the best of billions of such combinations.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import pairwise
 

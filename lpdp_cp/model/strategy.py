@@ -1,5 +1,7 @@
 """What a strategy is, and what it is given."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field

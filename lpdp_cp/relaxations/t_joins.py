@@ -4,6 +4,8 @@ Without directions, the positive edges must be changed along a *T-join*: paths t
 vertices of odd degree. With directions, what enters a vertex must leave it, which is a flow.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
