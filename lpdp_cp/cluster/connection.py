@@ -136,6 +136,9 @@ def _host(workers: int, scratch: str) -> None:
     from distributed import LocalCluster
 
     dask.config.set({"temporary-directory": scratch, "distributed.worker.profile.enabled": False})
+    # Some seconds after a worker's death, Dask closes its nanny if it finds no worker there. That
+    # also happens when the replacement has just died too, and the worker is then gone for good.
+    dask.config.set({"distributed.deploy.lost-worker-timeout": "1000h"})
     # Dask's own setting gives each array back to the system at once, which doubles a solve's time.
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(256 << 20))
     os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))

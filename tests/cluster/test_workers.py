@@ -19,6 +19,8 @@ from lpdp_cp.model.strategy import Settings
 from lpdp_cp.runtime.budget import Budget
 from tests import brute
 
+KILLED = set()
+
 
 @pytest.fixture(scope="module")
 def client():
@@ -60,22 +62,31 @@ def assert_idle(client):
 
 
 def worker_pids(client):
-    """Once both have started: a nanny does not replace a worker that dies while it is starting."""
+    """Wait until two workers have started that are not among the `KILLED`.
+
+    Only their nannies are asked, since a call to a dead worker can wait for 30 s.
+    """
 
     def started(dask_worker):
         child = dask_worker.process
         return child and child.status.name == "running" and child.is_alive() and child.pid
 
     for _ in range(600):
-        pids = set(client.run(started, nanny=True, on_error="ignore").values())
-        if len(pids) == 2 and pids == set(client.run(os.getpid, on_error="ignore").values()):
+        pids = set(filter(None, client.run(started, nanny=True, on_error="ignore").values()))
+        if len(pids - KILLED) == 2:
             return sorted(pids)
         time.sleep(0.1)
     pytest.fail("the workers were not replaced")
 
 
+def kill(pids):
+    for pid in pids:
+        os.kill(pid, signal.SIGKILL)
+        KILLED.add(pid)
+
+
 def kill_a_worker(client):
-    os.kill(worker_pids(client)[0], signal.SIGKILL)
+    kill(worker_pids(client)[:1])
 
 
 @pytest.mark.parametrize("question", [{"source": 0, "target": 99}, {"via": [7]}, {"cycle": True}])
@@ -146,8 +157,7 @@ def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(
     """The news of a death may come during the next call to that worker, or before it."""
 
     def killing(frontier, *arguments):
-        for pid in worker_pids(client):
-            os.kill(pid, signal.SIGKILL)
+        kill(worker_pids(client))
         if is_known_at_once:
             worker_pids(client)
         return price(frontier, *arguments)
@@ -161,6 +171,15 @@ def test_workers_that_keep_dying_leave_the_best_path_and_no_claim(
     assert result.length < easy[1] <= result.upper_bound
     assert (result.status, "keep dying" in result.stats["stopped"]) == ("feasible", True)
     worker_pids(client)
+
+
+def test_a_local_cluster_replaces_a_worker_however_long_it_has_been_missing(monkeypatch):
+    """Left to itself, Dask gives a worker up for good if it is missing this long after a death."""
+    monkeypatch.setenv("DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT", "1ms")
+    with connect(workers=2) as client:
+        before = worker_pids(client)
+        kill(before)
+        assert set(worker_pids(client)).isdisjoint(before)
 
 
 def test_a_worker_without_memory_leaves_the_best_path_and_no_claim(client, easy):
