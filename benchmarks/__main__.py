@@ -16,13 +16,14 @@ from lpdp_cp.cluster.connection import connect
 from lpdp_cp.result import printable, show_gap
 from lpdp_cp.runtime.machine import parse_size, usable_cores
 
-from . import instances, solvers
-from .checks import failures
-from .gaps import final_gap
-from .manifest import read_manifest
+from .problems import instances
+from .problems.manifest import read_manifest
 from .records import Outcome, Record, Results, latest
-from .report import write_report
-from .sweep import Sweep, plan
+from .reporting.gaps import final_gap
+from .reporting.report import write_report
+from .running import solvers
+from .running.checks import failures
+from .running.sweep import Sweep, plan
 
 PROGRAM = "python -m benchmarks"
 _ABOUT = """Time lpdp-cp against the paper's baselines, each run in a process of its own, and write

@@ -50,14 +50,14 @@ def compare(
     problem = read_problem(file, reading, question, free_ends=free_ends, quiet=quiet)
     start = read_start(start_from, problem)
 
-    from lpdp_cp import api
+    from lpdp_cp.api import solving
 
     arguments = {**problem.keywords(), **vars(search), "initial_path": start}
     if question.top is not None:
         return _compare_longest(problem, question.top, backends, arguments, json, quiet)
     with signals.deferred():
         comparison: Comparison = interruptibly(
-            api.compare, attrgetter("comparison"), quiet, **arguments, backends=backends or None
+            solving.compare, attrgetter("comparison"), quiet, **arguments, backends=backends or None
         )
         if json:
             show_json([result.to_dict() for result in comparison.values()])

@@ -29,7 +29,7 @@ def info(
     """
     problem = read_problem(file, reading, question, free_ends=free_ends, quiet=quiet)
 
-    from lpdp_cp.engine import describing
+    from lpdp_cp.api import describing
 
     facts = describing.describe(**problem.keywords(), partition=partition, seed=seed)
     if json:

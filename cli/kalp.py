@@ -58,7 +58,7 @@ def kalp(
             raise InputError(f"{flag}={number} is not in the interval [0,{len(names) - 1}]")
     tell_reading(network, quiet)
 
-    from lpdp_cp.api import solve
+    from lpdp_cp.api.solving import solve
 
     with signals.deferred():
         result = interruptibly(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import check_writable, find_vertex, load, read_path
-from lpdp_cp.formats.numerals import parse_weight
+from lpdp_cp.formats.text.numerals import parse_weight
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import printable
 

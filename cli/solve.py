@@ -10,8 +10,8 @@ from typing import Annotated
 
 from lpdp_cp.errors import InputError
 from lpdp_cp.formats import format_path, write_atomic
-from lpdp_cp.formats.geography import geography_of
-from lpdp_cp.formats.routes import route_format, route_text
+from lpdp_cp.formats.writers.geography import geography_of
+from lpdp_cp.formats.writers.routes import route_format, route_text
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import Result, Status, show_fields, summary
 
@@ -94,7 +94,7 @@ def solve(
     geography = geography_of(problem.graph) if route else None
     start = read_start(start_from, problem)
 
-    from lpdp_cp import api
+    from lpdp_cp.api import solving
 
     arguments = {**problem.keywords(), **vars(search), "initial_path": start, "backend": backend}
     if question.top is not None:
@@ -113,7 +113,7 @@ def solve(
             _write_picture(plot, problem, results or [nothing], plot_blocks)
         return exit_code(results)
     with signals.deferred():
-        result = interruptibly(api.solve, lambda stop: stop.result, quiet, **arguments)
+        result = interruptibly(solving.solve, lambda stop: stop.result, quiet, **arguments)
         # None of the ways out may fail because another did. They run from last to first.
         with ExitStack() as ways_out:
             if json:
@@ -180,7 +180,7 @@ def _picture_kind(file: str) -> str:
 
 
 def _write_picture(file: str, problem: Problem, results: list[Result], colour_blocks: bool) -> None:
-    from lpdp_cp.engine.describing import block_numbers
+    from lpdp_cp.api.describing import block_numbers
     from lpdp_cp.pictures.drawing import draw, figure_bytes
 
     graph, blocks = problem.graph, {}

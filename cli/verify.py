@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Annotated
 
 from lpdp_cp.errors import InputError
-from lpdp_cp.formats.paths import Stored, read_paths
+from lpdp_cp.formats.writers.paths import Stored, read_paths
 from lpdp_cp.model.network import Network
 from lpdp_cp.result import printable, show_number
 
@@ -37,8 +37,9 @@ def verify(
     Example:
       lpdp-cp verify roads.gr path.txt -s 1 -t 300
     """
+    from lpdp_cp.formats.libraries.graphs import network_for
     from lpdp_cp.model.answers import InvalidPath, keyed_edges, verified
-    from lpdp_cp.model.arguments import checked_query, network_for
+    from lpdp_cp.model.arguments import checked_query
 
     check_one_standard_input(file, path_file)
     problem = read_problem(file, reading, question, free_ends=True, quiet=quiet)

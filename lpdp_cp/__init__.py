@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, Interrupted, NotProved
 from .result import Comparison, Progress, Result, Status
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import compare, longest_path, solve
-    from .engine.listing import longest_paths
+    from .api.listing import longest_paths
+    from .api.plotting import plot
+    from .api.solving import compare, longest_path, solve
     from .formats import read
-    from .formats.routes import write_route
-    from .plotting import plot
+    from .formats.writers.routes import write_route
 
-__version__ = "0.1.0"
 __all__ = [
     "Comparison",
     "InputError",
@@ -45,13 +45,13 @@ if all(os.path.exists(os.path.join(_clone, name)) for name in ("pyproject.toml",
 
 # Imported on first use, so that `lpdp-cp --help` does not wait for NumPy.
 _HOMES = {
-    "compare": "api",
-    "longest_path": "api",
-    "longest_paths": "engine.listing",
-    "plot": "plotting",
+    "compare": "api.solving",
+    "longest_path": "api.solving",
+    "longest_paths": "api.listing",
+    "plot": "api.plotting",
     "read": "formats",
-    "solve": "api",
-    "write_route": "formats.routes",
+    "solve": "api.solving",
+    "write_route": "formats.writers.routes",
 }
 
 

@@ -16,7 +16,7 @@ from random import Random
 from typing import Any
 
 from .errors import InputError
-from .formats.detect import by_extension
+from .formats.readers.detect import by_extension
 from .model.network import Maze, Network
 
 __all__ = ["maze", "render", "subgraph"]

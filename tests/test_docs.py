@@ -29,11 +29,15 @@ from lpdp_cp.runtime.budget import Budget
 from tests import brute
 
 ROOT = Path(__file__).parents[1]
-README, API, METHOD, MAKEFILE = (
+README, API, METHOD, CONTRIBUTING, MAKEFILE = (
     (ROOT / name).read_text(encoding="utf-8")
-    for name in ("README.md", "docs/api.md", "docs/how-it-works.md", "Makefile")
+    for name in ("README.md", "docs/api.md", "docs/how-it-works.md", "CONTRIBUTING.md", "Makefile")
 )
-LINKED = "api", "cli", "formats", "how-it-works", "recipes"
+LINKED = [
+    "README.md",
+    "CONTRIBUTING.md",
+    *(f"docs/{name}.md" for name in ("api", "cli", "formats", "how-it-works", "recipes")),
+]
 TINY = {"sa": 1, "sb": 2, "ab": 4, "ac": 3, "bd": 6, "cd": 5, "ct": 2, "dt": 1}
 NAMES = "sabdct"
 
@@ -81,12 +85,12 @@ def test_the_demo_and_then_the_readmes_examples_solve_the_pictured_maze(capsys):
     assert Path("build/maze.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_readme_names_every_make_target_and_no_other():
-    named = set(re.findall(r"(?m)(?:^|`)make (\w+)", README))
-    assert named == set(re.findall(r"(?m)^(\w+):", MAKEFILE))
+def test_the_docs_name_every_make_target_and_no_other():
+    named = set(re.findall(r"(?m)(?:^|`)make ([\w-]+)", README + CONTRIBUTING))
+    assert named == set(re.findall(r"(?m)^([\w-]+):", MAKEFILE))
 
 
-@pytest.mark.parametrize("name", ["README.md", *(f"docs/{name}.md" for name in LINKED)])
+@pytest.mark.parametrize("name", LINKED)
 def test_links_lead_to_files_and_headings(name):
     page = ROOT / name
     links = re.findall(r'(?:\]\(|src=")(?!https:)([^)"#]*)#?([^)"]*)', page.read_text("utf-8"))
@@ -143,7 +147,7 @@ def test_the_tiny_graphs_model_has_the_cut_edges_and_the_optimum_shown(tiny):
 
 
 def test_the_map_has_every_folder_of_the_package():
-    shown = {ROOT / path for path, _ in cells(METHOD, 2) if path.endswith("/")}
+    shown = {ROOT / path for path, _ in cells(CONTRIBUTING, 2) if path.endswith("/")}
     assert all(folder.is_dir() for folder in shown)
     assert {file.parent for file in ROOT.glob("lpdp_cp/**/__init__.py")} <= shown
 
@@ -160,7 +164,7 @@ def test_the_page_lists_every_strategy_with_its_backends(strategies, lists):
 
 
 def test_the_example_strategy_equals_brute_force(monkeypatch):
-    [code], scope = examples(METHOD, "python"), {}
+    [code], scope = examples(CONTRIBUTING, "python"), {}
     exec(code, scope)
     monkeypatch.setitem(STRATEGIES, "serial", scope["Serial"])
     backends = set()

@@ -18,7 +18,7 @@ _MOST_TOTAL_WEIGHT = 10**9
 
 
 def _branch_and_cut(file: Path, flags: str, seconds: float) -> Result:
-    from ..questions import ask, split_flags
+    from ..problems.questions import ask, split_flags
 
     for library in ("pyscipopt", "scipy"):
         if find_spec(library) is None:

@@ -14,7 +14,7 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Model, quicksum
 from lpdp_cp import Result, Status
 from lpdp_cp.model.network import Network
 
-from ..questions import Question
+from ..problems.questions import Question
 from . import BRANCH_AND_CUT
 from .subtours import Cut, Solution, component_cuts, minimum_cuts
 from .tour import Tour, as_tour, lone_vertex, path_of

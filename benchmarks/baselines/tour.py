@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lpdp_cp.model.network import Network
 
-from ..questions import Question
+from ..problems.questions import Question
 
 Edge = tuple[int, int]
 

@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 from types import MethodType
 from typing import Any, NamedTuple
 
-from .. import __version__
 from ..errors import InputError
 from ..runtime.budget import Budget, OutOfReach, Stopped
 from ..runtime.crew import Place
 from ..runtime.machine import default_memory_limit
+from ..version import __version__
 from .mail import HANDLER, Mail, Seat, framed
 
 _TICK = 0.05

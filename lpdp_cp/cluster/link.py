@@ -10,10 +10,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from .. import __version__
 from ..errors import InputError
 from ..runtime.budget import Budget, OutOfReach
 from ..runtime.crew import WorkerLost, drained
+from ..version import __version__
 from .host import Call, Host
 from .mail import HANDLER, Address, Seat
 

@@ -12,9 +12,9 @@ from ..model.closure import closure_of
 from ..model.relaxed import Guide
 from ..model.strategy import Strategy
 from ..relaxations.flow import heaviest_flow
+from ..relaxations.flow_bound import FlowBound
 from ..runtime.arrays import Ints
 from ..runtime.budget import Budget, OutOfReach
-from .flow_bound import FlowBound
 from .rounds import LastRound, is_tangled
 
 _SHARE = 6  # A beam's joins try this many times fewer pairs than the round before it.

@@ -24,9 +24,9 @@ from ..blocks.tables.kernels import (
 from ..blocks.tables.rows import EdgeTable
 from ..model.problem import FREE
 from ..model.strategy import Strategy
+from ..relaxations.cpsat_solver import BYTES_PER_VARIABLE, Solver
 from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
-from .solver import BYTES_PER_VARIABLE, Solver
 
 _SLACK_STEPS = 10_000
 

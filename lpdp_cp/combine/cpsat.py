@@ -6,10 +6,10 @@ from ..blocks.regions.frontier import Frontier
 from ..blocks.tables.kernels import MOST_PORTS
 from ..model.strategy import Strategy, Task
 from ..model.weights import MOST
+from ..relaxations.cpsat_solver import workers_for
 from ..runtime.budget import Budget
 from .circuit import Circuit
 from .rounds import HEAD_START, LastRound, Rounds, outlast_workers, suits_tables
-from .solver import workers_for
 
 # Unless told a width, the tables grow until prices leave no more rows than CP-SAT finds easy.
 _FEW_ROWS = 600

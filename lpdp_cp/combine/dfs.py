@@ -1,6 +1,6 @@
 """The paper's backend: depth-first search of the auxiliary graph, level by level."""
 
-from ..blocks.hierarchy.annealing import EXHAUSTIVE
+from ..blocks.hierarchy.costs import EXHAUSTIVE
 from ..blocks.hierarchy.planning import plan
 from ..blocks.tables.filling import Filler
 from ..blocks.tables.leaves import leaf_tables

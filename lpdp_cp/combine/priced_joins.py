@@ -8,7 +8,7 @@ from ..blocks.tables.rows import too_wide
 from ..model.board import FORWARD, Board, Fixings
 from ..model.problem import Problem
 from ..model.strategy import Strategy, Task
-from ..presolve.reduction import Reduction
+from ..presolve.reductions.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.hierarchy.annealing import PRICED
+from ..blocks.hierarchy.costs import PRICED
 from ..blocks.hierarchy.planning import idle_width, plan
 from ..blocks.hierarchy.tree import Hierarchy
 from ..blocks.regions.frontier import CUTTING, Frontier

@@ -10,13 +10,13 @@ from ..model.float_bounds import Constraints
 from ..model.rules import CAPS, INDUCED, TRAIL
 from ..model.strategy import Strategy
 from ..model.trails import euler_walk
+from ..relaxations.cpsat_solver import BYTES_PER_VARIABLE, Solver
+from ..relaxations.lazy_cuts import is_too_fine
 from ..relaxations.side_rows import as_constraints
 from ..relaxations.trail_rows import TrailRows, trail_closure, trail_equations
 from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
 from .circuit import Circuit
-from .lazy_cuts import is_too_fine
-from .solver import BYTES_PER_VARIABLE, Solver
 
 _FIRST_PATIENCE = 2.0  # Seconds.
 
@@ -57,7 +57,7 @@ class RuledCpSat(Strategy):
         values = solution[self._places]
         edges = np.flatnonzero(values[: len(self.problem.tails)])
         is_whole = not self.problem.is_trail or euler_walk(self.problem, edges)
-        if is_whole and self._rules.allow(self.problem, edges):
+        if is_whole and self.problem.keeps_rules(edges):
             self.board.offer(edges)
         else:
             self._refused.append(values)

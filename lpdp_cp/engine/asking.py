@@ -14,7 +14,7 @@ from ..model.problem import FREE, Problem
 from ..model.query import Query, only_one
 from ..model.question import Question
 from ..model.weights import scale
-from ..presolve.pieces import find_pieces
+from ..presolve.reductions.pieces import find_pieces
 from ..runtime.arrays import Ints
 
 
@@ -26,7 +26,7 @@ def ask(network: Network, *arguments: Any, **keywords: Any) -> Question:
 def pose(query: Query) -> Question:
     """The problem whose solutions answer a query."""
     if not query.is_plain:
-        from ..questions.posing import transformed
+        from ..presolve.transformations.posing import transformed
 
         return transformed(query)
     network, weights = query.network, query.weights

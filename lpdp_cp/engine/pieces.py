@@ -8,10 +8,10 @@ import numpy as np
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.question import Question
 from ..model.verify import edges_along, in_order
-from ..presolve.acyclic import solve_acyclic
-from ..presolve.pieces import heaviest_edges
-from ..presolve.reduction import Reduction
-from ..presolve.ruled import RuledReduction
+from ..presolve.reductions.acyclic import solve_acyclic
+from ..presolve.reductions.pieces import heaviest_edges
+from ..presolve.reductions.reduction import Reduction
+from ..presolve.reductions.ruled import RuledReduction
 from ..runtime.arrays import Ints
 
 

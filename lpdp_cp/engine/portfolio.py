@@ -1,17 +1,17 @@
 """The strategies by name, and each backend as a short list of them."""
 
 from ..combine.beams import Beams
-from ..combine.branch_and_cut import BranchAndCut
 from ..combine.cpsat import CpSat
 from ..combine.dfs import Dfs
-from ..combine.flow_bound import FlowBound
-from ..combine.hamiltonian import Hamiltonian
-from ..combine.lazy_cuts import LazyCuts
 from ..combine.priced_joins import PricedJoins
-from ..combine.table_windows import TableWindows
 from ..heuristics.first_path import FirstPath
 from ..heuristics.patches import Patches
+from ..heuristics.windows import Windows
 from ..model.strategy import Settings, Strategy
+from ..relaxations.branch_and_cut import BranchAndCut
+from ..relaxations.flow_bound import FlowBound
+from ..relaxations.lazy_cuts import LazyCuts
+from ..relaxations.sat import Hamiltonian
 
 STRATEGIES: dict[str, type[Strategy]] = {
     "first-path": FirstPath,
@@ -19,7 +19,7 @@ STRATEGIES: dict[str, type[Strategy]] = {
     "beams": Beams,
     "flow": FlowBound,
     "patches": Patches,
-    "windows": TableWindows,
+    "windows": Windows,
     "branch-and-cut": BranchAndCut,
     "sat": Hamiltonian,
     "lazy-cuts": LazyCuts,

@@ -16,11 +16,11 @@ import numpy as np
 from ..model.answers import Answer, exact_length, identity, named_steps
 from ..model.question import Question, in_type_of
 from ..model.weights import exact
-from ..questions.branches import Branch, Branches
 from ..result import Progress, Result, Status
 from ..runtime.budget import Budget
 from ..runtime.supervision import supervise
 from .asking import pose
+from .branches import Branch, Branches
 from .pipeline import FLOAT_TOLERANCE, ROUNDED, Solve
 
 

@@ -10,17 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..combine.parity import Parity
 from ..combine.ruled_cpsat import RuledCpSat
-from ..combine.ruled_cuts import RuledBranchAndCut
 from ..heuristics.rerouting import Rerouting
 from ..model.board import Board
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.strategy import Strategy, Task
-from ..presolve.reduction import Reduction
-from ..questions.trails import gadget_graph
+from ..presolve.reductions.reduction import Reduction
+from ..presolve.transformations.trails import gadget_graph
 from ..relaxations.bounded_search import BoundedSearch
 from ..relaxations.knapsack import knapsack_of
+from ..relaxations.parity import Parity
+from ..relaxations.ruled_cuts import RuledBranchAndCut
 from ..runtime.arrays import Ints
 from .portfolio import backend_for
 from .scheduler import Scheduler

@@ -14,17 +14,17 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..model.network import Network
-from .account import Account
-from .arcs import lists_both_ways
-from .detect import ZIPPED, guess_format, unzipped_name
-from .dimacs import read_coordinates
-from .document import Document, File, open_document, quote
-from .measures import account_for_question
-from .names import find_vertex
-from .options import Options
-from .output import check_writable, write_atomic
-from .paths import format_path, read_path
-from .spelling import settle_names
+from .readers.arcs import lists_both_ways
+from .readers.detect import ZIPPED, guess_format, unzipped_name
+from .readers.dimacs import read_coordinates
+from .readers.measures import account_for_question
+from .text.account import Account
+from .text.document import Document, File, open_document, quote
+from .text.names import find_vertex
+from .text.options import Options
+from .text.spelling import settle_names
+from .writers.output import check_writable, write_atomic
+from .writers.paths import format_path, read_path
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -42,22 +42,22 @@ __all__ = [
 
 # Each format's module and function. A module is imported when a file needs it.
 _READERS = {
-    "dimacs": ("dimacs", "read_dimacs"),
-    "metis": ("metis", "read_metis"),
-    "edgelist": ("edgelist", "read_edge_list"),
-    "csv": ("edgelist", "read_csv"),
-    "tsv": ("edgelist", "read_tsv"),
-    "graphml": ("graphml", "read_graphml"),
-    "gml": ("gml", "read_gml"),
-    "maze": ("mazes", "read_maze"),
-    "movingai": ("mazes", "read_map"),
-    "matrix": ("matrices", "read_matrix"),
-    "mtx": ("market", "read_market"),
-    "hcp": ("tsplib", "read_hcp"),
-    "tntp": ("tntp", "read_tntp"),
-    "pajek": ("pajek", "read_pajek"),
-    "gexf": ("gexf", "read_gexf"),
-    "json": ("nodelink", "read_node_link"),
+    "dimacs": ("readers.dimacs", "read_dimacs"),
+    "metis": ("readers.metis", "read_metis"),
+    "edgelist": ("tabular.edgelist", "read_edge_list"),
+    "csv": ("tabular.edgelist", "read_csv"),
+    "tsv": ("tabular.edgelist", "read_tsv"),
+    "graphml": ("readers.graphml", "read_graphml"),
+    "gml": ("readers.gml", "read_gml"),
+    "maze": ("readers.mazes", "read_maze"),
+    "movingai": ("readers.mazes", "read_map"),
+    "matrix": ("tabular.matrices", "read_matrix"),
+    "mtx": ("readers.market", "read_market"),
+    "hcp": ("readers.tsplib", "read_hcp"),
+    "tntp": ("readers.tntp", "read_tntp"),
+    "pajek": ("readers.pajek", "read_pajek"),
+    "gexf": ("readers.gexf", "read_gexf"),
+    "json": ("readers.nodelink", "read_node_link"),
 }
 FORMATS = tuple(_READERS)
 _EDGE_LISTS = ("edgelist", "csv", "tsv")

@@ -43,7 +43,7 @@ def by_shortest_legs(
         return None
     vertices, edges = np.array(legs.vertices), np.array(legs.edges, np.int64)
     is_long_enough = not problem.cycle or len(edges) >= problem.shortest_cycle
-    return (vertices, edges) if is_long_enough and course.rules.allow(problem, edges) else None
+    return (vertices, edges) if is_long_enough and problem.keeps_rules(edges) else None
 
 
 class _Legs:

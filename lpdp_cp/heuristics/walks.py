@@ -79,7 +79,7 @@ class Course:
             problem.onward,
             problem.backward,
             adjacency(problem.size, lows, highs),
-            self.rules.along_chords(problem),
+            problem.along_chords(),
             once,
             problem.required,
             problem.weights,

@@ -2,17 +2,19 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
+from ..blocks.hierarchy.planning import plan_quickly
+from ..blocks.regions.frontier import Frontier
+from ..blocks.tables.rows import too_wide
 from ..model.board import Board
 from ..model.closure import widest_closure
 from ..model.problem import NO_SOLUTION, Problem
 from ..model.relaxed import Guide
-from ..model.strategy import Strategy, Task
-from ..presolve.reduction import Reduction
+from ..model.strategy import Settings, Strategy, Task
+from ..presolve.reductions.reduction import Reduction
 from ..runtime.arrays import Flags, Ints
 from ..runtime.budget import Budget, OutOfMemory, OutOfReach
 from ..runtime.crew import Place, drained
@@ -27,15 +29,12 @@ _DELAY, _DELAY_PER_EDGE = 0.1, 8e-6  # A first patch would make their work until
 _FRUITLESS_PASSES = 3
 _POSTING_SHARE = 20  # Posting checks the whole path, so windows get this many times as long.
 _EDGES_FOR_A_PLACE = 6000  # With fewer, windows that are solved at once often overlap.
-
-Solver = Callable[[Board, int, Budget], None]
+_FEWEST_PAIRS = 500  # A join tries a pair for every two edges of the window, but at least these.
+_WIDEST = 50  # A window whose hierarchy has a wider cut is passed over.
 
 
 class Windows(Strategy):
-    """Passes over the graph, aimed at where the incumbent loses against the best relaxation.
-
-    A subclass supplies `solve`.
-    """
+    """Passes over the graph, aimed at where the incumbent loses against the best relaxation."""
 
     proves = False
     floor = 1.0
@@ -50,14 +49,6 @@ class Windows(Strategy):
         self._most_places = len(self.problem.tails) // _EDGES_FOR_A_PLACE + 1
         self.threaded = self._most_places >= self.settings.threads
         self._lock = threading.Lock()  # Held for all but the solving of a window.
-
-    @staticmethod
-    def solve(board: Board, seed: int, budget: Budget) -> None:
-        """Offer a good solution of a small problem, if there is one that beats `board.best`.
-
-        Raise `OutOfReach` if the problem is too large.
-        """
-        raise NotImplementedError
 
     def work(self, budget: Budget) -> None:
         budget.frugal = True
@@ -142,7 +133,7 @@ class Windows(Strategy):
             seed, solution = int(self._random.integers(1 << 30)), None
         if window.touches_the_cycle:
             best = window.length - 1 if wanders else window.length
-            solution = place.run(budget, _improved, self.solve, window.problem, best, seed)
+            solution = place.run(budget, _improved, window.problem, best, seed)
         with self._lock:
             if solution is not None and window.apply(self._tours, solution):
                 gain = window.problem.length(solution) - window.length
@@ -153,16 +144,31 @@ class Windows(Strategy):
                 self._post(budget)
 
 
-def _improved(budget: Budget, solve: Solver, problem: Problem, best: int, seed: int) -> Ints | None:
+def _improved(budget: Budget, problem: Problem, best: int, seed: int) -> Ints | None:
     """A solution of a window's problem that beats `best`, if one is found."""
     reduction = Reduction(problem)
     if reduction.is_empty:
         return None
     board = Board(reduction.problem, best)
     try:
-        solve(board, seed, budget)
+        _solve_by_beam(board, seed, budget)
     except OutOfMemory:
         raise
     except OutOfReach:  # It is too wide.
         pass
     return None if board.edges is None else reduction.expand(board.edges)
+
+
+def _solve_by_beam(board: Board, seed: int, budget: Budget) -> None:
+    """Offer a good solution of a window's problem, by its cheap joins and then one beam."""
+    if board.closed:
+        return
+    hierarchy = plan_quickly(board.problem, seed, budget)
+    if hierarchy.widest > _WIDEST:
+        raise too_wide(hierarchy.widest)
+    frontier = Frontier(board, hierarchy, Settings(), budget)
+    pairs = max(len(board.problem.tails) // 2, _FEWEST_PAIRS)
+    frontier.grow(pairs)
+    if not frontier.exhausted:
+        frontier.price()
+        frontier.dive(pairs)

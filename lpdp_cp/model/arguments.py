@@ -3,7 +3,6 @@
 import inspect
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,21 +10,11 @@ import numpy as np
 from ..errors import InputError
 from ..runtime.arrays import Flags
 from .attributes import Attributes, as_records
-from .network import AnyGraph, Network, Weight, as_network
+from .network import Network
 from .query import Allowance, Query
 from .weights import checked_numbers, checked_weights, edge_name
 
 _NAMES_SHOWN = 12
-
-
-def network_for(graph: AnyGraph, weight: Weight, question: Mapping[str, Any]) -> Network:
-    """The graph as these keywords of `solve` need it. Beside vertex weights, edges default to 0."""
-    default = 1 if question.get("vertex_weight") is None else 0
-    is_apart = bool(question.get("trail")) or question.get("budget") is not None
-    network = as_network(graph, weight, default, is_apart)
-    if not (default or network.weighted) and all(weight == 1 for weight in network.weights):
-        return replace(network, weights=[0] * len(network.weights))
-    return network
 
 
 def checked_query(

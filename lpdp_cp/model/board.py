@@ -113,8 +113,8 @@ class Board:
 
         One that breaks a cap or has a chord is passed over: relaxations may offer those.
         """
-        length, rules = self.problem.length(edges), self.problem.rules
-        if length <= self._standing.found[0] or (rules and not rules.allow(self.problem, edges)):
+        length = self.problem.length(edges)
+        if length <= self._standing.found[0] or not self.problem.keeps_rules(edges):
             return
         edges = in_order(self._whole_problem, self._expand(edges) if self._expand else edges)[1]
         if self._whole_problem.length(edges) != length:

@@ -10,16 +10,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import InputError
 from .attributes import Attributes, Records, as_records
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Weight = str | Callable[[Any, Any, Any], Any] | None
-# Whatever `graphs.converted` takes. Its classes cannot be named without importing their packages.
+# Whatever `as_network` takes. Its classes cannot be named without importing their packages.
 AnyGraph = Any
-_NAMES_SHOWN = 12
 
 
 class Maze(NamedTuple):
@@ -159,25 +157,6 @@ class Network:
         if not self.weighted:
             graph.graph["weighted"] = False
         return graph
-
-
-def as_network(graph: AnyGraph, weight: Weight, default: int = 1, apart: bool = False) -> Network:
-    """Whichever kind of graph a caller gave. An edge without a weight weighs `default`."""
-    from .graphs import converted
-
-    if isinstance(graph, Network):
-        return graph
-    if not callable(weight) and not isinstance(weight, Hashable):
-        raise InputError(f"weight takes a name, a function or None, not {type(weight).__name__}")
-    network = converted(graph, weight, default, apart)
-    is_named = weight not in (None, "weight") and not callable(weight)
-    if is_named and len(network.tails) and weight not in network.edge_attributes:
-        names = ", ".join(map(repr, list(network.edge_attributes)[:_NAMES_SHOWN]))
-        warn(
-            f"no edge has the attribute {weight!r}, so every edge weighs {default}; "
-            f"they have {names or 'none'}"
-        )
-    return network
 
 
 def warn(message: str) -> None:

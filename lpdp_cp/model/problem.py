@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..graph.adjacency import Adjacency, adjacency, mixed_adjacency
 from ..runtime.arrays import Flags, Ints
-
-if TYPE_CHECKING:
-    from .rules import Rules
+from .rules import Rules
 
 FREE = -1
 NO_SOLUTION = -(1 << 61)  # Below every length.
@@ -42,7 +40,7 @@ class Problem:
     target: int = FREE
     cycle: bool = False
     shortest_cycle: int = 3  # In edges. It is 2 for a user's directed graph, until that is reduced.
-    rules: "Rules | None" = None
+    rules: Rules | None = None
 
     @classmethod
     def of(
@@ -132,6 +130,25 @@ class Problem:
     def length(self, edges: Ints) -> int:
         """The total weight of some edges."""
         return int(self.weights[edges].sum())
+
+    def keeps_rules(self, edges: Ints) -> bool:
+        """Whether a solution keeps within the caps, and has no chord."""
+        if self.rules is None:
+            return True
+        if any(int(cap.costs[edges].sum()) > cap.limit for cap in self.rules.caps):
+            return False
+        if (chords := self.rules.chords) is None:
+            return True
+        visited = np.zeros(self.size, np.bool_)
+        visited[self.tails[edges]] = visited[self.heads[edges]] = True
+        lows, highs = chords[visited[chords].all(axis=1)].T
+        return bool(np.isin(lows * self.size + highs, self.pairs[edges]).all())
+
+    def along_chords(self) -> Flags:
+        """Whether each edge joins the two vertices of a chord."""
+        if self.rules is None or (chords := self.rules.chords) is None:
+            return np.zeros(len(self.tails), np.bool_)
+        return np.isin(self.pairs, chords[:, 0] * self.size + chords[:, 1])
 
     def opposite_arcs(self, edges: Ints) -> list[list[int]]:
         """The pairs among some edges that join the same two vertices."""

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..runtime.arrays import Array, Flags, Ints
-from .problem import Problem
+from ..runtime.arrays import Array, Ints
 from .weights import MOST
 
 TRAIL, CAPS, INDUCED = "trail", "caps", "induced"
@@ -45,23 +44,6 @@ class Rules:
         """What a strategy must say that it takes."""
         held = {TRAIL: self.trail, CAPS: bool(self.caps), INDUCED: self.chords is not None}
         return {kind for kind, is_held in held.items() if is_held}
-
-    def allow(self, problem: Problem, edges: Ints) -> bool:
-        """Whether a solution keeps within the caps, and has no chord."""
-        if any(int(cap.costs[edges].sum()) > cap.limit for cap in self.caps):
-            return False
-        if self.chords is None:
-            return True
-        visited = np.zeros(problem.size, np.bool_)
-        visited[problem.tails[edges]] = visited[problem.heads[edges]] = True
-        lows, highs = self.chords[visited[self.chords].all(axis=1)].T
-        return bool(np.isin(lows * problem.size + highs, problem.pairs[edges]).all())
-
-    def along_chords(self, problem: Problem) -> Flags:
-        """Whether each edge joins the two vertices of a chord."""
-        if self.chords is None:
-            return np.zeros(len(problem.tails), np.bool_)
-        return np.isin(problem.pairs, self.chords[:, 0] * problem.size + self.chords[:, 1])
 
     def only(self, edges: Ints) -> "Rules":
         """The rules on some of the edges. Those that are left out can still be chords."""

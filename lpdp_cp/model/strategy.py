@@ -48,7 +48,7 @@ class Task:
     _shared: dict[Any, Any] = field(default_factory=dict)
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
-    def shared(self, make: Callable[["Task"], T]) -> T:
+    def shared(self, make: Callable[[Task], T]) -> T:
         """What `make` gave when it was first asked for. It must not check a budget."""
         with self._lock:
             if make not in self._shared:

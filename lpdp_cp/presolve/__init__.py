@@ -1,1 +1,1 @@
-"""Shrinking a problem without losing its optimum, and expanding solutions again."""
+"""From a question to a smaller problem for the strategies, and from its solutions back again."""

@@ -5,9 +5,10 @@ import shlex
 import psutil
 import pytest
 
-from benchmarks import plots, runs, sweep
 from benchmarks.__main__ import main
 from benchmarks.records import Results, latest
+from benchmarks.reporting import plots
+from benchmarks.running import runs, sweep
 
 pytestmark = pytest.mark.slow  # These start many processes.
 

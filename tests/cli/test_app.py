@@ -3,7 +3,7 @@ import os
 import pytest
 
 import lpdp_cp
-from lpdp_cp import api
+from lpdp_cp.api import solving
 
 COMMANDS = [
     "solve",
@@ -81,14 +81,14 @@ def test_bad_input_gets_one_message_that_names_the_cause(cli, line, cause):
     ],
 )
 def test_numbers_arrive_as_numbers_however_they_are_spelled(cli, monkeypatch, options, expected):
-    seen, solve = {}, api.solve
-    monkeypatch.setattr(api, "solve", lambda **given: seen.update(given) or solve(**given))
+    seen, solve = {}, solving.solve
+    monkeypatch.setattr(solving, "solve", lambda **given: seen.update(given) or solve(**given))
     assert cli(f"solve kite.gr {options}").code == 0
     assert repr((seen["time_limit"], seen["seed"])) == repr(expected)
 
 
 def test_a_bug_is_not_mistaken_for_there_being_no_path(cli, monkeypatch):
-    monkeypatch.setattr(api, "solve", lambda **_: 1 / 0)
+    monkeypatch.setattr(solving, "solve", lambda **_: 1 / 0)
     code, out, err = cli("solve kite.gr")
     assert (code, out) == (70, "")
     assert "ZeroDivisionError" in err

@@ -1,4 +1,5 @@
-from lpdp_cp import Comparison, Interrupted, Result, api
+from lpdp_cp import Comparison, Interrupted, Result
+from lpdp_cp.api import solving
 
 
 def optimal(backend, length):
@@ -25,7 +26,7 @@ def test_without_a_path_the_exit_code_is_1(cli):
 
 def test_a_contradiction_exits_3_and_is_reported_even_when_quiet(cli, monkeypatch):
     comparison = Comparison(dfs=optimal("dfs", 4), join=optimal("join", 5))
-    monkeypatch.setattr(api, "compare", lambda **_: comparison)
+    monkeypatch.setattr(solving, "compare", lambda **_: comparison)
     code, out, err = cli("compare kite.gr --quiet")
     assert (code, out) == (3, f"{comparison}\n")
     assert "join found a path of length 5, which dfs ruled out" in err
@@ -37,7 +38,7 @@ def test_an_interrupted_comparison_prints_the_results_so_far(cli, monkeypatch):
         error.comparison = Comparison(dfs=optimal("dfs", 4), join=error.result)
         raise error
 
-    monkeypatch.setattr(api, "compare", interrupted)
+    monkeypatch.setattr(solving, "compare", interrupted)
     outcome = cli("compare kite.gr --json")
     assert [result["length"] for result in outcome.json] == [4, 3]
     assert outcome.err == "lpdp-cp: join stopped: Ctrl-C\n"

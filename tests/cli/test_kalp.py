@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from lpdp_cp import Result, api
+from lpdp_cp import Result
+from lpdp_cp.api import solving
 
 
 def test_the_lines_and_the_file_count_vertices_from_0(cli):
@@ -41,7 +42,7 @@ def test_a_vertex_out_of_range_is_refused(cli, number):
 )
 def test_an_unproved_result_does_not_pass_for_a_proof(cli, monkeypatch, status, length, path):
     result = Result(status, length, 12, path, "join", 1.0, {"seconds": {}, "stopped": "no memory"})
-    monkeypatch.setattr(api, "solve", lambda **_: result)
+    monkeypatch.setattr(solving, "solve", lambda **_: result)
     code, out, err = cli("kalp kite.gr --start_vertex=0 --target_vertex=1")
     assert code == 1
     assert "No path exists." not in out

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-CASES = Path(__file__).parents[1] / "questions" / "cases"
+CASES = Path(__file__).parents[1] / "presolve" / "transformations" / "cases"
 ROWS = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 
 

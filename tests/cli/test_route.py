@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lpdp_cp import api
+from lpdp_cp.api import solving
 
 STREETS = """from,to,metres,geometry
 007,Mill,10,"LINESTRING (8 49, 8.05 49.01, 8.1 49)"
@@ -62,7 +62,7 @@ def test_a_dimacs_graph_takes_its_degrees_from_the_file_beside_it(cli):
 def test_a_route_that_cannot_be_written_is_refused_before_the_solve(
     cli, monkeypatch, line, message
 ):
-    monkeypatch.delattr(api, "solve")
+    monkeypatch.delattr(solving, "solve")
     assert message in cli(f"solve {line}").error
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from lpdp_cp import api
+from lpdp_cp.api import solving
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -80,5 +80,5 @@ def test_a_signal_during_writing_lets_the_file_be_finished(process):
 
 
 def test_a_signal_just_before_the_search_is_reported(cli, monkeypatch):
-    monkeypatch.setattr(api, "solve", lambda **_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(solving, "solve", lambda **_: signal.raise_signal(signal.SIGINT))
     assert cli("solve kite.gr") == (130, "", "lpdp-cp: interrupted\n")

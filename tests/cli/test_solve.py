@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from lpdp_cp.cli import solve as command
 
-from lpdp_cp import InputError, Result, api
+from lpdp_cp import InputError, Result
+from lpdp_cp.api import solving
 
 
 def test_json_is_one_object_with_exactly_these_keys(cli):
@@ -51,7 +52,7 @@ def test_the_question_reaches_the_solver(cli, question, length):
 def test_search_options_are_passed_on(cli, monkeypatch):
     seen = {}
     result = Result("optimal", 0, 0, [1], "join", 0.0)
-    monkeypatch.setattr(api, "solve", lambda **options: seen.update(options) or result)
+    monkeypatch.setattr(solving, "solve", lambda **options: seen.update(options) or result)
     options = {
         **{"backend": "join", "partition": "eco", "max_boundary": 0, "seed": 3, "threads": 2},
         **{"time_limit": 1.5, "memory_limit": "4G", "workers": 5, "scheduler": "ADDRESS"},
@@ -138,7 +139,7 @@ def test_the_result_is_printed_even_if_its_file_fails_at_the_end(cli, monkeypatc
     ],
 )
 def test_outputs_are_checked_before_the_solve(cli, monkeypatch, flags, cause):
-    monkeypatch.delattr(api, "solve")
+    monkeypatch.delattr(solving, "solve")
     before = os.listdir()
     assert cause in cli(f"solve kite.gr {flags}").error
     assert os.listdir() == before

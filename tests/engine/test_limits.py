@@ -9,8 +9,8 @@ import pytest
 
 import lpdp_cp
 from lpdp_cp.combine.dfs import Dfs
-from lpdp_cp.combine.table_windows import TableWindows
 from lpdp_cp.engine.pipeline import Solve
+from lpdp_cp.heuristics import windows
 from lpdp_cp.model.strategy import Settings
 from lpdp_cp.runtime import machine
 from lpdp_cp.runtime.budget import Budget, OutOfMemory, Stopped
@@ -93,7 +93,7 @@ def test_a_memory_alarm_while_the_path_improves_does_not_end_the_solve(monkeypat
     def alarmed(board, seed, budget):
         raise budget.abandon(OutOfMemory("no room"))
 
-    monkeypatch.setattr(TableWindows, "solve", staticmethod(alarmed))
+    monkeypatch.setattr(windows, "_solve_by_beam", alarmed)
     graph = brute.holey_grid(random.Random(7), 6, 6, "wide")
     result = brute.run(graph, Settings(), only=["windows"], source=0, target=35)
     assert (result.status, result.stats["stopped"]) == (

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from lpdp_cp.formats import load, read
-from lpdp_cp.model.network import as_network
+from lpdp_cp.formats.libraries.graphs import as_network
 
 
 def by_edge(network, name):

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from lpdp_cp import InputError
-from lpdp_cp.formats import FORMATS, document, read_path
+from lpdp_cp.formats import FORMATS, read_path
+from lpdp_cp.formats.text import document
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r'```\w+ title="(.+?)"\n(.*?)```', PAGE, re.DOTALL))

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.hierarchy.annealing import PRICED
+from lpdp_cp.blocks.hierarchy.costs import PRICED
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.regions.frontier import Frontier
 from lpdp_cp.heuristics.drafts import _run_forward, offer_mended

@@ -7,7 +7,6 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.combine.table_windows import TableWindows
 from lpdp_cp.heuristics import sizes
 from lpdp_cp.heuristics.detours import first_solution
 from lpdp_cp.heuristics.kernels import Tours
@@ -71,7 +70,7 @@ def test_windows_that_were_solved_at_once_are_applied_only_if_they_still_fit(dir
         windows = [Window(problem, tours, r.randrange(45), 16, local) for _ in range(3)]
         links = tours.links.copy()
         for window in [window for window in windows if window.touches_the_cycle]:
-            solution = _improved(Budget(), TableWindows.solve, window.problem, window.length, 0)
+            solution = _improved(Budget(), window.problem, window.length, 0)
             if solution is not None:
                 is_untouched = (np.sort(tours.links) == np.sort(links))[window.ball].all()
                 is_applied = window.apply(tours, solution)
@@ -89,7 +88,7 @@ def test_two_windows_that_would_split_the_cycle_together_are_not_both_applied():
     tours.link(np.flatnonzero(problem.weights == problem.weights.min()))
     tours.rebuild(np.arange(problem.size))
     windows = [Window(problem, tours, centre, 12, local) for centre in (0, 20)]
-    solutions = [_improved(Budget(), TableWindows.solve, w.problem, w.length, 0) for w in windows]
+    solutions = [_improved(Budget(), w.problem, w.length, 0) for w in windows]
     assert not set(windows[0].ball) & set(windows[1].ball)
     assert [w.apply(tours, s) for w, s in zip(windows, solutions, strict=True)] == [True, False]
     assert problem.length(in_order(problem, tours.edges())[1]) == 88

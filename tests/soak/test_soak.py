@@ -7,8 +7,8 @@ from itertools import islice
 import pytest
 from lpdp_cp.cli.app import run
 
+from lpdp_cp.engine.branches import Branches
 from lpdp_cp.model.board import Board
-from lpdp_cp.questions.branches import Branches
 from tests.soak.__main__ import main
 from tests.soak.cases import Case
 from tests.soak.checking import Tally, cross_check

@@ -1,47 +1,22 @@
 """Improving a tree by rotations, `((b c) a) -> ((a c) b)`, so that its joins get cheaper."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...graph.adjacency import Adjacency
-from ...runtime.arrays import Array, Floats, Ints
+from ...runtime.arrays import Ints
 from ...runtime.budget import Budget
 from ...runtime.crew import Crew
 from ...runtime.ranges import running, spans
+from .costs import CostModel
 from .kernels import RotatingTree
-
-if TYPE_CHECKING:
-    from .tree import Hierarchy
+from .tree import Hierarchy
 
 WIDEST = 80  # Past this no table fits, however the tree is turned.
-_ROW_COST = 8.0
 _FITS = 58
 _SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is annealed in one place.
 _SETTLED = _SUBTREE // 16  # Smaller blocks are not turned again with the top of the tree.
-
-
-class CostModel(NamedTuple):
-    """What makes a tree good for a backend."""
-
-    growth: float  # A table of a block with k cut edges has about growth**k rows.
-    pairing: float  # The exponent that pruning leaves of a join's pairs.
-    lopsided: int  # No half may hold more than this many times its sibling's vertices; 0: any.
-    spare: int  # By how many edges a block may get wider than the widest was.
-
-    def pairs(self, both_widths: Array, shared: Array) -> Floats:
-        """The cost of the pairs of rows that a join tries."""
-        return (self.growth**both_widths / 2.0**shared) ** self.pairing
-
-    def rows(self, width: Array) -> Floats:
-        """The cost of the rows that it makes."""
-        return _ROW_COST * self.growth**width
-
-
-EXHAUSTIVE = CostModel(2.3, 1.0, 0, 12)
-# Prices thin the tables, but only as far as the blocks around them have grown too: a scrap that
-# waits for a giant sibling keeps the bound loose. So an even tree beats a narrow one.
-PRICED = CostModel(1.7, 0.5, 16, 0)
 
 
 class _Terms(NamedTuple):
@@ -53,7 +28,7 @@ class _Terms(NamedTuple):
 
 def anneal(
     graph: Adjacency,
-    start: "Hierarchy",
+    start: Hierarchy,
     model: CostModel,
     sweeps: int,
     seed: int,
@@ -76,7 +51,7 @@ def anneal(
 
 
 def _by_subtree(
-    graph: Adjacency, start: "Hierarchy", terms: _Terms, crew: Crew, budget: Budget
+    graph: Adjacency, start: Hierarchy, terms: _Terms, crew: Crew, budget: Budget
 ) -> Ints:
     """Anneal each of the largest small subtrees, as a tree of its own."""
     size, roots = len(start.order), start.largest(start.sizes <= _SUBTREE)

@@ -5,7 +5,8 @@ import copy
 from ...model.problem import Problem
 from ...runtime.budget import Budget
 from ...runtime.crew import THREADS, Crew
-from .annealing import PRICED, WIDEST, CostModel, anneal
+from .annealing import WIDEST, anneal
+from .costs import PRICED, CostModel
 from .flow_cuts import Effort, flow_trees
 from .merging import Clusters
 from .partition import RECIPES, split_tree

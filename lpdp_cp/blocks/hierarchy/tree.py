@@ -12,7 +12,7 @@ from ...model.problem import Problem
 from ...runtime.arrays import Flags, Ints
 from ...runtime.ranges import running
 from ...runtime.threads import Team
-from .annealing import EXHAUSTIVE
+from .costs import EXHAUSTIVE
 from .kernels import measure_blocks
 
 

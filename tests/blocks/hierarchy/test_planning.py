@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from lpdp_cp.blocks.hierarchy import annealing, flow_cuts
-from lpdp_cp.blocks.hierarchy.annealing import EXHAUSTIVE, PRICED, anneal
+from lpdp_cp.blocks.hierarchy.annealing import anneal
+from lpdp_cp.blocks.hierarchy.costs import EXHAUSTIVE, PRICED
 from lpdp_cp.blocks.hierarchy.flow_cuts import Effort, flow_trees
 from lpdp_cp.blocks.hierarchy.kernels import Part
 from lpdp_cp.blocks.hierarchy.merging import Clusters

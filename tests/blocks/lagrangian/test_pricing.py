@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.hierarchy.annealing import PRICED
+from lpdp_cp.blocks.hierarchy.costs import PRICED
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.lagrangian import pricing, seams, tuning
 from lpdp_cp.blocks.regions.frontier import Frontier

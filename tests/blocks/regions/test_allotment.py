@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from lpdp_cp.blocks.hierarchy.annealing import PRICED
+from lpdp_cp.blocks.hierarchy.costs import PRICED
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.regions.allotment import allot, are_siblings, reallot
 from lpdp_cp.blocks.tables.leaves import leaf_blocks

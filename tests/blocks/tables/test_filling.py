@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from lpdp_cp.blocks.hierarchy.annealing import PRICED
+from lpdp_cp.blocks.hierarchy.costs import PRICED
 from lpdp_cp.blocks.hierarchy.planning import plan
 from lpdp_cp.blocks.tables.backtrace import trace_back
 from lpdp_cp.blocks.tables.filling import Filler

@@ -1,0 +1,1 @@
+"""What is solved: instances, their manifests, and the questions that flags ask of them."""

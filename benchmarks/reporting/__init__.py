@@ -1,0 +1,1 @@
+"""From the results file to a report with tables and pictures."""

@@ -1,0 +1,152 @@
+"""The report's sections on gaps, on other builds, and on `auto` against its own strategies."""
+
+from collections.abc import Iterator
+from statistics import geometric_mean
+from typing import NamedTuple
+
+from lpdp_cp.result import show_gap
+
+from ..records import Entrant, Outcome, Record
+from ..running.solvers import ALONE, setting_of
+from .gaps import final_gap, seconds_to_reach
+from .markdown import Markup, table, text
+from .standings import Standings
+
+# How many times as long as its best strategy `auto` may take.
+_FAIR_FACTOR = 3
+
+
+def proofs_and_gaps(standings: Standings) -> list[str]:
+    rows = []
+    for entrant in standings.entrants:
+        runs = [record for record in standings.records if record.entrant == entrant]
+        groups = [[run for run in runs if run.family == family] for family in standings.families]
+        rows.append([standings.label(entrant), *map(_proofs_and_widest_gap, [*groups, runs])])
+    about = (
+        "The proofs among the runs that were made, and the widest gap that those runs left. "
+        "*Without a gap* counts runs that ended with no path or no bound."
+    )
+    return [about, table(["solver", *standings.families, "all"], rows)]
+
+
+def _proofs_and_widest_gap(runs: list[Record]) -> str:
+    made = [run for run in runs if run.outcome != Outcome.SKIPPED]
+    if not made:
+        return "skipped" if runs else ""
+    unproved = [final_gap(run) for run in made if run.outcome != Outcome.SOLVED]
+    gaps = [gap for gap in unproved if gap is not None]
+    parts = [f"{len(made) - len(unproved)} of {len(made)}"]
+    if gaps:
+        parts.append(show_gap(max(gaps)))
+    if len(gaps) < len(unproved):
+        parts.append(f"{len(unproved) - len(gaps)} without a gap")
+    return ", ".join(parts)
+
+
+def builds(standings: Standings) -> list[str]:
+    parts = []
+    for other in standings.entrants:
+        own = Entrant(setting_of(other.solver), other.threads)
+        if own != other and own in standings.entrants:
+            labels = [standings.label(own), standings.label(other)]
+            header = ["family", *(f"proved by {label}" for label in labels), "ratio", "worst"]
+            parts.append(table(header, _build_rows(standings, own, other)))
+    about = (
+        "The ratio is this build's seconds divided by the other's, as a geometric mean over the "
+        "instances that both proved. Below 1, this build is faster."
+    )
+    return [about, *parts] if parts else []
+
+
+def _build_rows(standings: Standings, own: Entrant, other: Entrant) -> Iterator[list[object]]:
+    ours, theirs = standings.times(own), standings.times(other)
+    groups = [
+        (family, [name for name in standings.instances if standings.family_of[name] == family])
+        for family in standings.families
+    ]
+    for label, names in [*groups, ("all", standings.instances)]:
+        proofs = [sum(name in times for name in names) for times in (ours, theirs)]
+        ratios = {n: ours[n] / theirs[n] for n in names if n in ours and n in theirs}
+        if ratios:
+            worst = max(ratios, key=ratios.__getitem__)
+            mean = Markup(f"**{geometric_mean(ratios.values()):.2f}** (of {len(ratios)})")
+            yield [label, *proofs, mean, f"{ratios[worst]:.2f} on {worst}"]
+        else:
+            yield [label, *proofs, "", ""]
+
+
+class Race(NamedTuple):
+    """The narrowest gap that a strategy reached alone, and how long it and `auto` needed for it."""
+
+    gap: float
+    seconds: float
+    strategy: str
+    auto: Record
+
+    @property
+    def auto_seconds(self) -> float | None:
+        return seconds_to_reach(self.auto, self.gap)
+
+    @property
+    def factor(self) -> float:
+        """How many times as long `auto` took; at least, if it never got there."""
+        if self.auto_seconds is None:
+            return max(self.auto.seconds or 0, self.auto.time_limit) / self.seconds
+        return self.auto_seconds / self.seconds
+
+
+def _races(standings: Standings, auto: Entrant) -> Iterator[Race]:
+    strategies = [
+        entrant
+        for entrant in standings.entrants
+        if entrant.solver.startswith(ALONE) and entrant.threads == auto.threads
+    ]
+    for instance in standings.instances:
+        own = standings.runs.get((instance, auto))
+        if own is None or own.outcome == Outcome.SKIPPED:
+            continue
+        races = []
+        for strategy in strategies:
+            run = standings.runs.get((instance, strategy))
+            gap = final_gap(run) if run else None
+            if run and gap is not None and (seconds := seconds_to_reach(run, gap)):
+                races.append(Race(gap, seconds, strategy.solver, own))
+        if races:
+            yield min(races, key=lambda race: (race.gap, race.seconds))
+
+
+def auto_against_alone(standings: Standings) -> list[str]:
+    parts = []
+    for auto in (entrant for entrant in standings.entrants if entrant.solver == "auto"):
+        races = sorted(_races(standings, auto), key=lambda race: -race.factor)
+        if not races:
+            continue
+        over = [race for race in races if race.factor > _FAIR_FACTOR]
+        rest = [race for race in races if race.factor <= _FAIR_FACTOR]
+        undecided = [race for race in rest if race.auto_seconds is None]
+        within = [race for race in rest if race.auto_seconds is not None]
+        for verdict, group in (
+            (f"took over {_FAIR_FACTOR} times as long", over),
+            (f"fell short, but had under {_FAIR_FACTOR} times as long,", undecided),
+            (f"took at most {_FAIR_FACTOR} times as long", within),
+        ):
+            label = text(standings.label(auto))
+            parts.append(f"{label} {verdict} on **{len(group)}** of {len(races)}.")
+            if group:
+                header = ["instance", "best alone", "reached", "its seconds", "auto's", "factor"]
+                parts.append(table(header, map(_race_row, group)))
+    about = (
+        "The best strategy is the one that ended with the narrowest gap, and the first to get "
+        "there among equals. Seconds count from the start of the process to that gap."
+    )
+    return [about, *parts] if parts else []
+
+
+def _race_row(race: Race) -> list[str]:
+    reached = show_gap(race.gap) if race.gap else "proof"
+    row = [race.auto.instance, race.strategy, reached, f"{race.seconds:.2f}"]
+    if race.auto_seconds is None:
+        left = final_gap(race.auto)
+        ended = "never" if left is None else f"never: ended at {show_gap(left)}"
+        return [*row, ended, f"over {race.factor:.1f}"]
+    return [*row, f"{race.auto_seconds:.2f}", f"{race.factor:.1f}"]

@@ -1,0 +1,57 @@
+"""The records, arranged for the report's tables and pictures to look things up in."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..records import Entrant, Outcome, Record
+from ..running.solvers import BUILT_IN, setting_of
+
+
+class Standings:
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = sorted(records, key=lambda r: (r.family, r.vertices, r.instance))
+        self.runs = {(record.instance, record.entrant): record for record in self.records}
+        self.instances = list(dict.fromkeys(record.instance for record in self.records))
+        self.family_of = {record.instance: record.family for record in self.records}
+        self.families = Counter(self.family_of.values())
+        self.entrants = sorted({record.entrant for record in records}, key=_rank)
+        self.most_threads = max(entrant.threads or 0 for entrant in self.entrants)
+        # What everything is compared with: `auto` on the most threads, if it was run.
+        self.reference = self.entrants[0]
+
+    def label(self, entrant: Entrant) -> str:
+        """The solver's name, with its threads if they are fewer than the sweep's most."""
+        if entrant.threads and entrant.threads < self.most_threads:
+            return f"{entrant.solver} ({entrant.threads} thread{'s' * (entrant.threads > 1)})"
+        return entrant.solver
+
+    def times(self, entrant: Entrant) -> dict[str, float]:
+        """The whole process's seconds on each instance that it solved."""
+        return {
+            record.instance: record.seconds
+            for record in self.records
+            if record.entrant == entrant and record.outcome == Outcome.SOLVED and record.seconds
+        }
+
+    def speed_ups(self, other: Entrant, slower_than: float = 0) -> list[float]:
+        """How many times faster the reference is, where both solved and `other` took that long."""
+        own = self.times(self.reference)
+        return [
+            seconds / own[instance]
+            for instance, seconds in self.times(other).items()
+            if instance in own and seconds >= slower_than
+        ]
+
+    def eco_and_strong(self) -> list[tuple[Entrant, Entrant]]:
+        pairs = [
+            (eco, Entrant(eco.solver.removesuffix("eco") + "strong", eco.threads))
+            for eco in self.entrants
+            if eco.solver.endswith("-eco")
+        ]
+        return [(eco, strong) for eco, strong in pairs if strong in self.entrants]
+
+
+def _rank(entrant: Entrant) -> tuple[int, str, int]:
+    setting = setting_of(entrant.solver)
+    place = BUILT_IN.index(setting) if setting in BUILT_IN else len(BUILT_IN)
+    return place, entrant.solver, -(entrant.threads or 0)

@@ -1,0 +1,155 @@
+"""The programs that are timed, and each one's command line."""
+
+import re
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from lpdp_cp import InputError
+
+from ..baselines import BRANCH_AND_CUT, CIRCUIT, SEARCHES
+from .claims import Claim, read_external, read_json, read_kalp
+
+BACKENDS = ("auto", "join", "cpsat", "dfs")
+LPDP_CP = {
+    backend + (f"-{partition}" if partition else ""): (backend, partition)
+    for backend in BACKENDS
+    for partition in (None, "eco", "strong")
+}
+KALP = {f"kalp-{partition}": partition for partition in ("eco", "strong")}
+BUILT_IN = (*LPDP_CP, *KALP, BRANCH_AND_CUT, CIRCUIT, *SEARCHES)
+ALONE = "alone-"
+
+_NAME = r"[\w.+-]+"
+_PORTFOLIO = "lpdp_cp.engine.portfolio"
+# -P keeps the current directory and the script's off the module path.
+_THIS_BUILD = ("{python}", "-P")
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A command with blanks, which `runs` fills in.
+
+    A command with {flags} gets the user's file and question, and any other gets the normal form.
+    """
+
+    name: str
+    command: tuple[str, ...]
+    read: Callable[[str], Claim]
+    warm_up: tuple[str, ...]  # Run once on a tiny graph, so that no timed run starts cold.
+    stops_itself: bool = False  # It may overrun a little, to print a path and a bound.
+    in_checkout: bool = False
+    may_refuse: bool = False  # Exit code 2 and `error: REASON` say that it cannot take a question.
+
+    @property
+    def takes_threads(self) -> bool:
+        return any("{threads}" in word for word in self.command)
+
+    @property
+    def takes_flags(self) -> bool:
+        return any("{flags}" in word for word in self.command)
+
+
+def setting_of(name: str) -> str:
+    """A solver's name without its build: `auto` for `auto@old`."""
+    return name.partition("@")[0]
+
+
+def is_lpdp_cp(name: str) -> bool:
+    return setting_of(name) in LPDP_CP or name.startswith(ALONE)
+
+
+def _solve_command(python: Sequence[str], setting: str, strategy: str = "") -> tuple[str, ...]:
+    """It is not `--quiet`, which would leave no progress to trace."""
+    backend, partition = LPDP_CP[setting]
+    return (
+        *(*python, "{traced}", "{trace}", strategy),
+        *("solve", "{file}", "--json", "{flags}", f"--backend={backend}"),
+        *([f"--partition={partition}"] if partition else []),
+        *("--threads={threads}", "--time-limit={seconds}", "--memory-limit={memory}"),
+    )
+
+
+def _lpdp_cp(name: str, python: Sequence[str], setting: str, strategy: str = "") -> Solver:
+    command = _solve_command(python, setting, strategy)
+    warm_up = (*python, "{traced}", "{trace}", "", "compile", "{file}")
+    return Solver(name, command, read_json, warm_up, stops_itself=True, may_refuse=True)
+
+
+def _baseline(name: str) -> Solver:
+    options = {
+        BRANCH_AND_CUT: ("--flags={flags}", "--time-limit={seconds}"),
+        CIRCUIT: ("--threads={threads}", "--time-limit={seconds}"),
+    }.get(name, ())
+    command = ("{python}", "-m", "benchmarks.baselines", name, "{file}", *options)
+    return Solver(
+        name,
+        command,
+        read_json,
+        command,
+        stops_itself=bool(options),
+        in_checkout=True,
+        may_refuse=True,
+    )
+
+
+def _kalp(name: str, program: Path) -> Solver:
+    command = (
+        *(str(program.absolute()), "{file}", "--start_vertex=0", "--target_vertex={last}"),
+        *(f"--partition_configuration={KALP[name]}", "--threads={threads}", "--steps=3"),
+        "--print_path",
+    )
+    return Solver(name, command, read_kalp, command)
+
+
+def _external(text: str) -> Solver:
+    name, _, template = text.partition("=")
+    if not re.fullmatch(_NAME, name) or "{file}" not in template:
+        raise InputError(f"--external takes NAME=COMMAND with {{file}} in COMMAND, not {text!r}")
+    try:
+        command = tuple(shlex.split(template))
+    except ValueError as error:
+        raise InputError(f"cannot split the command of --external {name}: {error}") from None
+    return Solver(name, command, read_external, command, stops_itself="{seconds}" in template)
+
+
+def _other_builds(builds: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """How to start each one's Python, so that no module path leads it to this build's package."""
+    pythons: dict[str, tuple[str, ...]] = {}
+    for text in builds:
+        name, _, python = text.partition("=")
+        if not re.fullmatch(_NAME, name) or not python:
+            raise InputError(f"--build takes NAME=PYTHON, not {text!r}")
+        if name in pythons:
+            raise InputError(f"there is already a build named {name}")
+        pythons[name] = (python, "-E", "-P")
+    return pythons
+
+
+def strategies_alone() -> list[Solver]:
+    """`auto` with one strategy, for each that this build has. This imports the engine."""
+    try:
+        names = import_module(_PORTFOLIO).STRATEGIES
+    except ModuleNotFoundError as error:
+        raise InputError(f"this build cannot run a strategy alone: {error}") from None
+    return [_lpdp_cp(ALONE + name, _THIS_BUILD, "auto", name) for name in names]
+
+
+def available(
+    kalp: Path | None = None, externals: Sequence[str] = (), builds: Sequence[str] = ()
+) -> list[Solver]:
+    """A setting's builds come together, so that they run under like conditions."""
+    pythons = _other_builds(builds)
+    solvers = []
+    for setting in LPDP_CP:
+        solvers.append(_lpdp_cp(setting, _THIS_BUILD, setting))
+        solvers += [_lpdp_cp(f"{setting}@{name}", pythons[name], setting) for name in pythons]
+    solvers += [_kalp(name, kalp) for name in KALP] if kalp else []
+    solvers += [_baseline(name) for name in (BRANCH_AND_CUT, CIRCUIT, *SEARCHES)]
+    for external in map(_external, externals):
+        if external.name in (*BUILT_IN, *(solver.name for solver in solvers)):
+            raise InputError(f"there is already a solver named {external.name}")
+        solvers.append(external)
+    return solvers

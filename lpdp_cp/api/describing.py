@@ -1,0 +1,104 @@
+"""Looking at a problem without solving it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ..blocks.hierarchy.costs import PRICED
+from ..blocks.hierarchy.planning import plan
+from ..blocks.hierarchy.tree import Hierarchy
+from ..blocks.tables.kernels import MOST_PORTS
+from ..combine.rounds import suits_tables
+from ..engine.asking import ask
+from ..engine.options import checked_settings
+from ..engine.pieces import acyclic_shortcut, reduced_pieces
+from ..formats.libraries.graphs import as_network, network_for
+from ..model.network import AnyGraph
+from ..model.problem import Problem
+from ..model.strategy import Settings
+from ..presolve.reductions.reduction import Reduction
+from ..runtime.budget import Budget
+
+_COLOURED_BLOCKS = 12
+
+
+def describe(
+    graph: AnyGraph,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    partition: str | None = None,
+    seed: int = 0,
+    **asked: Any,
+) -> dict[str, Any]:
+    """What `lpdp-cp info` prints. The cut and the backend are those of the heaviest piece."""
+    network = network_for(graph, "weight", asked)
+    settings = checked_settings("auto", partition, None, None, seed)
+    question = ask(network, source, target, **asked)
+    problem, pieces = question.problem, list(reduced_pieces(question))
+    pieces = [piece for piece in pieces if not piece.reduction.is_empty]
+    widest, backend = None, "join"
+    if len(problem.tails) and (shortcut := acyclic_shortcut(problem)[0]):
+        backend = shortcut
+    elif pieces:
+        for_tables, backend = _for_tables(pieces[0].reduction.problem), "branch-and-cut"
+        if for_tables:
+            widest = _hierarchy(for_tables, settings).widest
+            if widest <= MOST_PORTS and suits_tables(for_tables):
+                backend = "join"
+    return {
+        "vertices": len(network.names),
+        "edges": len(network.tails),
+        "directed": network.directed,
+        "reduced_vertices": sum(piece.reduction.problem.size for piece in pieces),
+        "reduced_edges": sum(len(piece.reduction.problem.tails) for piece in pieces),
+        "widest_cut": widest,
+        "backend": backend,
+    }
+
+
+def block_numbers(
+    graph: AnyGraph,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    cycle: bool = False,
+) -> dict[Hashable, int]:
+    """Which of a dozen top blocks of the heaviest piece each usable vertex lies in."""
+    network = as_network(graph, None)
+    question = ask(network, source, target, cycle, (), ())
+    piece = next(reduced_pieces(question), None)
+    if piece is None or piece.reduction.is_empty:
+        return {}
+    hierarchy, reduced = _hierarchy(piece.reduction.problem, Settings()), piece.reduction
+    blocks = [hierarchy.root]
+    while len(blocks) < min(_COLOURED_BLOCKS, reduced.problem.size):
+        blocks.sort(key=hierarchy.sizes.__getitem__)
+        blocks += hierarchy.halves(blocks.pop())
+    own, numbers = np.empty(reduced.problem.size, np.int64), np.full(question.problem.size, -1)
+    for number, block in enumerate(blocks):
+        own[hierarchy.vertices(block)] = number
+    for edge, tail in enumerate(reduced.problem.tails.tolist()):
+        chain = piece.edges[reduced.parts_of(edge)]
+        numbers[question.problem.tails[chain]] = numbers[question.problem.heads[chain]] = own[tail]
+    numbers[piece.vertices[reduced.vertices]] = own
+    return {network.names[v]: int(numbers[v]) for v in np.flatnonzero(numbers >= 0).tolist()}
+
+
+def _for_tables(problem: Problem) -> Problem | None:
+    """The problem on which tables could make the proof. Under caps or chords there is none."""
+    if problem.rules is None:
+        return problem
+    from ..engine.ruled import twin_problem
+
+    if problem.rules.caps or (twin := twin_problem(problem)) is None:
+        return None
+    reduction = Reduction(twin)
+    return None if reduction.is_empty else reduction.problem
+
+
+def _hierarchy(problem: Problem, settings: Settings) -> Hierarchy:
+    return plan(problem, settings.partition, PRICED, settings.seed, Budget())

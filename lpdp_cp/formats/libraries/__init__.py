@@ -1,0 +1,1 @@
+"""Taking the graphs, matrices and frames of other Python libraries."""

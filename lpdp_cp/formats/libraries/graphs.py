@@ -1,0 +1,150 @@
+"""The graphs of other packages, which are known by their classes so that none is imported."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from ...errors import InputError
+from ...model.attributes import Records, as_records, picked
+from ...model.network import AnyGraph, Network, Weight, warn
+from .edge_lists import from_frame, from_rows
+from .matrices import from_dense, from_sparse
+
+_NAMES_SHOWN = 12
+_KINDS = (
+    "a graph of networkx, igraph or rustworkx, a numpy or scipy adjacency matrix, "
+    "a pandas edge list, or a list of (u, v) or (u, v, weight)"
+)
+
+
+def network_for(graph: AnyGraph, weight: Weight, question: Mapping[str, Any]) -> Network:
+    """The graph as these keywords of `solve` need it. Beside vertex weights, edges default to 0."""
+    default = 1 if question.get("vertex_weight") is None else 0
+    is_apart = bool(question.get("trail")) or question.get("budget") is not None
+    network = as_network(graph, weight, default, is_apart)
+    if not (default or network.weighted) and all(weight == 1 for weight in network.weights):
+        return replace(network, weights=[0] * len(network.weights))
+    return network
+
+
+def as_network(graph: AnyGraph, weight: Weight, default: int = 1, apart: bool = False) -> Network:
+    """Whichever kind of graph a caller gave. An edge without a weight weighs `default`."""
+
+    if isinstance(graph, Network):
+        return graph
+    if not callable(weight) and not isinstance(weight, Hashable):
+        raise InputError(f"weight takes a name, a function or None, not {type(weight).__name__}")
+    network = _converted(graph, weight, default, apart)
+    is_named = weight not in (None, "weight") and not callable(weight)
+    if is_named and len(network.tails) and weight not in network.edge_attributes:
+        names = ", ".join(map(repr, list(network.edge_attributes)[:_NAMES_SHOWN]))
+        warn(
+            f"no edge has the attribute {weight!r}, so every edge weighs {default}; "
+            f"they have {names or 'none'}"
+        )
+    return network
+
+
+def _converted(graph: Any, weight: Weight, default: int, apart: bool) -> Network:
+    """Any graph that `solve` takes. An edge that lacks the attribute `weight` weighs `default`."""
+    classes = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(graph).__mro__}
+    payloads = None
+    if ("pandas", "DataFrame") in classes:
+        network = from_frame(graph, weight)
+    elif ("numpy", "ndarray") in classes:
+        network = from_dense(graph)
+    elif any(package == "scipy" for package, _ in classes) and hasattr(graph, "tocoo"):
+        network = from_sparse(graph)
+    elif ("igraph", "Graph") in classes:
+        network = _from_igraph(graph)
+    elif classes & {("rustworkx", "PyGraph"), ("rustworkx", "PyDiGraph")}:
+        network, payloads = _from_rustworkx(graph, ("rustworkx", "PyDiGraph") in classes)
+    elif hasattr(graph, "adjacency"):
+        return Network.from_networkx(graph, weight, default, apart)
+    else:
+        _check_rows(graph)
+        network = from_rows(graph)
+    return _weighed(network, weight, default, payloads)
+
+
+def _check_rows(graph: Any) -> None:
+    """Refuse what is no list of edges, though it may pass for one."""
+    kind = type(graph)
+    if isinstance(graph, str | bytes | PathLike):
+        raise InputError(f"expected a graph, not {kind.__name__}; lpdp_cp.read loads a file")
+    if kind.__module__.startswith("networkx.") and kind.__name__ != "EdgeDataView":
+        raise InputError(
+            f"pass the graph itself, not its {kind.__name__}, which may lose direction and weights"
+        )
+    if isinstance(graph, Mapping) or not isinstance(graph, Iterable):
+        raise InputError(f"expected {_KINDS}, not {kind.__name__}")
+
+
+def _from_igraph(graph: Any) -> Network:
+    names: Sequence[Hashable] = range(graph.vcount())
+    if "name" in graph.vs.attributes():
+        given = graph.vs["name"]
+        if len({name for name in given if isinstance(name, Hashable)} - {None}) == len(given):
+            names = given
+        else:
+            warn("the vertices go by their indices, as their names are not all there and distinct")
+    pairs = graph.get_edgelist()
+    return Network(
+        list(names),
+        [u for u, _ in pairs],
+        [v for _, v in pairs],
+        [],
+        graph.is_directed(),
+        edge_attributes={name: graph.es[name] for name in graph.es.attributes()},
+        vertex_attributes={name: graph.vs[name] for name in graph.vs.attributes()},
+        keys=range(len(pairs)),
+        crs=str(graph["crs"]) if "crs" in graph.attributes() else None,
+    )
+
+
+def _from_rustworkx(graph: Any, directed: bool) -> tuple[Network, list[Any]]:
+    """The network, and each edge's payload. Removals leave holes among the indices."""
+    names = list(graph.node_indices())
+    place = {name: place for place, name in enumerate(names)}
+    edges = dict(graph.edge_index_map().items())
+    payloads = [payload for _, _, payload in edges.values()]
+    network = Network(
+        names,
+        [place[u] for u, _, _ in edges.values()],
+        [place[v] for _, v, _ in edges.values()],
+        [],
+        directed,
+        edge_attributes=Records(list(map(_record, payloads))),
+        vertex_attributes=Records([_record(graph[name]) for name in names]),
+        keys=list(edges),
+    )
+    return network, payloads
+
+
+def _record(payload: Any) -> Mapping[Any, Any]:
+    if isinstance(payload, Mapping):
+        return payload
+    return {} if payload is None else {"weight": payload}
+
+
+def _weighed(network: Network, weight: Weight, default: int, payloads: list[Any] | None) -> Network:
+    if weight is None:
+        return replace(network, weights=[default] * len(network.tails))
+    if not callable(weight):
+        column = network.edge_attribute(weight)
+        return replace(network, weights=[default if w is None else w for w in column])
+    names, keys = network.names, network.edge_keys()
+    if payloads is None:
+        payloads = as_records(network.edge_attributes, len(network.tails))
+    edges = zip(network.tails, network.heads, payloads, strict=True)
+    weights = [weight(names[u], names[v], data) for u, v, data in edges]
+    shown = [edge for edge, w in enumerate(weights) if w is not None]
+    return replace(
+        network,
+        tails=[network.tails[edge] for edge in shown],
+        heads=[network.heads[edge] for edge in shown],
+        weights=[weights[edge] for edge in shown],
+        keys=[keys[edge] for edge in shown],
+        edge_attributes=picked(network.edge_attributes, shown),
+    )

@@ -1,0 +1,139 @@
+"""Tell a file's format: by how it announces itself, else its extension, else its shape."""
+
+import re
+from pathlib import PurePath
+from typing import NamedTuple
+
+from ...errors import InputError
+from ..text.document import Document
+from ..text.options import Options
+from .foreign import refuse_by_content, refuse_by_extension
+from .legend import is_drawing
+from .market import has_sizes_commented_out
+from .metis import read_header
+
+_EXTENSIONS = {
+    "dimacs": (".gr", ".dimacs", ".col", ".clq"),
+    "metis": (".graph", ".metis"),
+    "edgelist": (".csv", ".tsv", ".edges", ".edgelist"),
+    "graphml": (".graphml",),
+    "gml": (".gml",),
+    "maze": (".maze",),
+    "movingai": (".map",),
+}
+# These formats always announce themselves. The extension only decides who names the fault.
+_LAST_RESORTS = {".gexf": "gexf", ".hcp": "hcp", ".tntp": "tntp", ".json": "json", ".paj": "pajek"}
+ZIPPED = (".gz", ".bz2", ".xz")
+
+_XML_PROLOGUE = r"(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+"
+_BANNERS = {
+    "mtx": r"(?:[%#][^\n]*\n\s*){0,20}?\"?%+ ?MatrixMarket\s+(?:matrix|vector)\b|%%MatrixMarket",
+    "gexf": _XML_PROLOGUE + r"<(?:\w+:)?gexf\b",
+    "graphml": r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
+    "pajek": r"\*network\s|(?:[^\n]*\n)*?[ \t]*\*vertices[ \t]+[0-9]",
+    "tntp": r"(?:~[^\n]*\n\s*)*+<(?:NUMBER OF|FIRST THRU|END OF META|ORIGINAL HEADER)",
+    "hcp": r"(?:[A-Z_]+[ \t]*:[^\n]*\n\s*)*?DIMENSION[ \t]*:[ \t]*[0-9]",
+    "json": r"""(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[[^\]\[]*\]\s*[,\]]""",
+    "dimacs": r"(?:c[^\n]*\n\s*)*+p[ \t]+(?:sp|edges?|col)[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n",
+}
+
+
+class Guess(NamedTuple):
+    """The formats to try, in order. If they are in doubt, `likeliest` gives the message."""
+
+    formats: list[str]
+    likeliest: str | None = None
+
+
+def unzipped_name(name: str) -> PurePath:
+    path = PurePath(name)
+    return path.with_suffix("") if path.suffix.lower() in ZIPPED else path
+
+
+def by_extension(name: str) -> str | None:
+    suffix = unzipped_name(name).suffix.lower()
+    return next((format for format, known in _EXTENSIONS.items() if suffix in known), None)
+
+
+def guess_format(document: Document, options: Options) -> Guess:
+    if options.format:
+        return Guess([options.format])
+    start = document.start.lstrip() or document.text.lstrip()[:1000]
+    if has_sizes_commented_out(start):
+        return Guess(["edgelist"])
+    for format, banner in _BANNERS.items():
+        if re.match(banner, start, re.IGNORECASE | re.DOTALL):
+            return Guess([format])
+    named = by_extension(document.name)
+    if named not in (None, "edgelist"):
+        return Guess([str(named)])
+    if options.wall:
+        return Guess(["maze"])
+    refuse_by_content(document, start)
+    if not options.ends and not options.weight and is_drawing(document):
+        return Guess(["maze"], "maze")
+    return Guess([named]) if named else _by_shape(document, start, options)
+
+
+def _by_shape(document: Document, start: str, options: Options) -> Guess:
+    lines = [line.strip() for line in start.split("\n") if line.strip()]
+    code = [line for line in lines if not line.startswith(("#", "%"))]
+    if re.match(r"(?i)type\s+\w+\s+(?:height|width)\s", start):
+        return Guess(["movingai"])
+    if re.search(r"(?m)^[ \t]*graph\s*\[(?:\s|\]|$)", start) or re.match(r"graph\s*\[", start):
+        return Guess(["gml"])
+    if _is_dimacs(code):
+        return Guess(["dimacs"])
+    suffix = unzipped_name(document.name).suffix.lower()
+    refuse_by_extension(document, suffix)
+    if options.ends:
+        return Guess(["edgelist"])
+    if suffix in _LAST_RESORTS:
+        return Guess([_LAST_RESORTS[suffix]])
+    if _is_maze(lines):
+        return Guess(["maze"], "maze")
+    return _metis_or_edges(document, code)
+
+
+def _is_dimacs(code: list[str]) -> bool:
+    first = next((line for line in code if not line.startswith(("c", "C"))), "")
+    if re.match(r"(?i)p\s+(?:sp|edges?|col)\s+\S+\s+\S|p\s+[a-z]+\s+[0-9]+\s+[0-9]+$", first):
+        return True
+    # Arcs that have lost their header would pass for edges from a vertex named "a".
+    arcs = [line for line in code if not line.startswith("c")]
+    return bool(arcs) and all(re.fullmatch(r"a(?:\s+[0-9]+){3}", line) for line in arcs)
+
+
+def _is_maze(lines: list[str]) -> bool:
+    """A few other characters are allowed, so that the maze reader can point at them."""
+    cells = "".join(lines)
+    strange = len(re.sub(r"[#.ST]", "", cells))
+    if strange in (0, len(cells)):
+        return strange == 0
+    no_fields = not re.search(r"[\s,;|]", cells)
+    return (no_fields and strange * 2 < len(cells)) or bool(re.fullmatch(r"[#. ST]*#", cells))
+
+
+def _metis_or_edges(document: Document, code: list[str]) -> Guess:
+    """Both can be rows of numbers, but an edge list does not pass METIS's checks by chance."""
+    edges = Guess(["edgelist"], "edgelist")
+    rows = [line.split() for line in code]
+    if not rows or not all(re.fullmatch(r"[0-9.eE+\s-]+", line) for line in code):
+        return edges
+    even = len({len(row) for row in rows}) == 1
+    try:
+        header = read_header(document)
+    except InputError:
+        if (even and len(rows) > 1) or len(rows[0]) == 1:
+            return edges
+        return Guess(["edgelist", "metis"], "metis")
+    if header.vertices * 2 < len(rows) - 1:
+        return edges
+    if even:
+        return Guess(["metis", "edgelist"], "edgelist")
+    if len({len(row) for row in rows[1:]}) > 1:
+        return Guess(["metis"], "metis")
+    # A line of counts, above a row for each vertex or a row for each edge.
+    below = document.last_line - header.line
+    has_edge_rows = abs(below - header.edges) < abs(below - header.vertices)
+    return Guess(["metis", "edgelist"], "edgelist" if has_edge_rows else "metis")

@@ -1,0 +1,182 @@
+"""DIMACS graphs (`p sp` with arcs, `p edge` with edges) and their `.co` coordinates."""
+
+import re
+from collections.abc import Hashable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.network import Network
+from ..text.document import Document, quote
+from ..text.numerals import Number, bad_weight, parse_count, parse_plain, parse_weight
+from ..text.options import Options
+from .arcs import pair_arcs
+
+_LETTERS = {"sp": "a", "edge": "e", "edges": "e", "col": "e"}
+_COMMENT = "cC#%"
+
+Columns = tuple[list[int], list[int], list[Number]]
+
+
+class Header(NamedTuple):
+    line: int
+    end: int  # the offset of the line feed that ends it
+    letter: str  # starts each arc's or edge's line
+    vertices: int
+    edges: int
+
+
+def read_dimacs(document: Document, options: Options) -> Network:
+    options.refuse_weight_name(document, "a DIMACS file")
+    header = _header(document)
+    tails, heads, weights = _clean_body(document, header) or _any_body(document, header, options)
+    if options.unweighted:
+        weights = [1] * len(tails)
+    attributes = {}
+    if header.letter == "e":
+        document.account.weighted = bool(re.search(r"\n[ \t]*[eE](?:[ \t]+\S+){3}", document.text))
+        if re.search(r"\n[ \t]*n\s", document.text):
+            document.account.unused.append("vertex weights 'weight'")
+            attributes = _vertex_weights(document, header, options)
+    names = list(range(1, header.vertices + 1))
+    network = Network(
+        names, tails, heads, weights, bool(options.directed), vertex_attributes=attributes
+    )
+    if options.directed or (header.letter == "e" and options.directed is None):
+        return network
+    edges, one_way = pair_arcs(network, loops_too=True)
+    if one_way and options.directed is None:
+        first = one_way[0]
+        arcs = re.finditer(r"(?mi)^[^\S\n]*a\s", document.text)
+        raise document.error(
+            document.line_at(next(islice(arcs, first, None)).start()),
+            f"the arc from {tails[first] + 1} to {heads[first] + 1} has no reverse of equal weight "
+            f"(one-way arcs: {len(one_way)} of {len(tails)}); pass --directed to follow arcs "
+            "one way only, or --undirected to use each both ways",
+        )
+    return edges
+
+
+def _header(document: Document) -> Header:
+    expected = "expected the header 'p sp VERTICES ARCS' or 'p edge VERTICES EDGES'"
+    found = re.search(rf"(?m)^[^\S\n]*[^\s{_COMMENT}].*", document.text)
+    if not found:
+        raise document.error(document.last_line, f"{expected}, but the file ends")
+    line = document.line_at(found.start())
+    match found[0].lower().split():
+        case ["p", kind, n, m] if kind in _LETTERS:
+            vertices, edges = parse_count(n), parse_count(m)
+            if vertices is not None and edges is not None:
+                document.check_size(line, vertices, edges)
+                return Header(line, found.end(), _LETTERS[kind], vertices, edges)
+    raise document.error(line, f"{expected}, found {quote(found[0].strip())}")
+
+
+def _clean_body(document: Document, header: Header) -> Columns | None:
+    """Read a faultless body in bulk. None leaves it to `_any_body`."""
+    body = re.sub(r"\nc.*", "", document.text[header.end :]).rstrip()
+
+    def every_line_is(weight: str) -> bool:
+        line = header.letter + r"[ \t]+[0-9]{1,18}" * 2 + weight
+        return bool(body) and not re.search(rf"\n(?!{line} *(?:\n|\Z))", body)
+
+    weights: list[Number] | None
+    if every_line_is(r"[ \t]+-?[0-9]{1,18}"):
+        rows = np.fromstring(body.replace(header.letter, ""), np.int64, sep=" ").reshape(-1, 3)
+        ends, weights = rows[:, :2], rows[:, 2].tolist()
+    elif header.letter == "e" and every_line_is(""):
+        ends = np.fromstring(body.replace("e", ""), np.int64, sep=" ").reshape(-1, 2)
+        weights = [1] * len(ends)
+    elif every_line_is(r"[ \t]+[0-9.-]+"):
+        words = body.split()
+        ends = np.array([list(map(int, words[column::4])) for column in (1, 2)]).T
+        weights = parse_plain(words[3::4])
+    else:
+        return None
+    if not weights or len(ends) != header.edges or ends.min() < 1 or ends.max() > header.vertices:
+        return None
+    return (ends[:, 0] - 1).tolist(), (ends[:, 1] - 1).tolist(), weights
+
+
+def _any_body(document: Document, header: Header, options: Options) -> Columns:
+    tails: list[int] = []
+    heads: list[int] = []
+    weights: list[Number] = []
+    letter, what = header.letter, "arcs" if header.letter == "a" else "edges"
+    width = 4 if letter == "a" else None
+    for line, text in enumerate(document.lines()[header.line :], header.line + 1):
+        words = text.split()
+        if not words or words[0][0] in _COMMENT or (words[0] == "n" and letter == "e"):
+            continue
+        width = width or (4 if len(words) > 3 else 3)
+        if words[0].lower() != letter or len(words) != width:
+            form = f"{letter} FROM TO WEIGHT" if width == 4 else f"{letter} FROM TO"
+            raise document.error(line, f"expected '{form}', found {quote(text.strip())}")
+        if len(tails) == header.edges:
+            raise document.error(
+                line, f"more {what} than the {header.edges} that line {header.line} announces"
+            )
+        tail = vertex_number(document, line, words[1], header.vertices)
+        head = vertex_number(document, line, words[2], header.vertices)
+        tails.append(tail - 1)
+        heads.append(head - 1)
+        try:
+            weights.append(1 if width == 3 or options.unweighted else parse_weight(words[3]))
+        except ValueError as reason:
+            raise document.error(line, bad_weight(tail, head, words[3], reason)) from None
+    if len(tails) < header.edges:
+        raise document.error(
+            document.last_line,
+            f"the file ends after {len(tails)} of the {header.edges} {what} that line "
+            f"{header.line} announces; it is truncated, or the header is wrong",
+        )
+    return tails, heads, weights
+
+
+def _vertex_weights(document: Document, header: Header, options: Options) -> dict[str, list[Any]]:
+    """The lines `n VERTEX WEIGHT`. A faulty one is an error only if the question needs them."""
+    weights: list[Number | None] = [None] * header.vertices
+    for line, text in enumerate(document.lines(), 1):
+        if (words := text.split())[:1] != ["n"]:
+            continue
+        try:
+            _, name, weight = words
+            weights[vertex_number(document, line, name, header.vertices) - 1] = parse_weight(weight)
+        except ValueError:
+            if options.vertex_weight is None:
+                return {}
+            problem = f"expected 'n VERTEX WEIGHT', found {quote(text.strip())}"
+            raise document.error(line, problem) from None
+    return {"weight": weights}
+
+
+def vertex_number(document: Document, line: int, text: str, vertices: int) -> int:
+    number = parse_count(text)
+    if number is None or not 1 <= number <= vertices:
+        problem = f"{quote(text)} is not a vertex number"
+        if number is not None and len(text) < 20:
+            problem = f"vertex {number} is out of range"
+        raise document.error(line, f"{problem}: vertices run from 1 to {vertices}")
+    return number
+
+
+def read_coordinates(document: Document, vertices: int) -> dict[Hashable, tuple[float, float]]:
+    positions: dict[Hashable, tuple[float, float]] = {}
+    for line, text in enumerate(document.lines(), 1):
+        words = text.lower().split()
+        if not words or words[0][0] in _COMMENT or words[0] == "p":
+            continue
+        try:
+            x, y = (float(parse_weight(word)) for word in words[2:])
+        except (ValueError, OverflowError):
+            words = [""]
+        if words[0] != "v":
+            raise document.error(line, f"expected 'v VERTEX X Y', found {quote(text.strip())}")
+        positions[vertex_number(document, line, words[1], vertices)] = x, y
+    if len(positions) < vertices:
+        raise document.error(
+            document.last_line,
+            f"the file ends after placing {len(positions)} of the graph's {vertices} vertices",
+        )
+    return positions

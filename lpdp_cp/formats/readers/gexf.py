@@ -1,0 +1,68 @@
+"""GEXF, Gephi's format.
+
+networkx's reader does not serve: it gives no line for a fault, invents a node for an edge's
+mistyped end, and refuses a graph that mixes directed and undirected edges.
+"""
+
+from ...model.network import Network
+from ..text.document import Document, quote
+from ..text.options import Options
+from .elements import build_network
+from .markup import XmlReader
+
+_TWO_WAY = {"directed": False, "undirected": True, "mutual": True, "mixed": True}
+
+
+def read_gexf(document: Document, options: Options) -> Network:
+    reader = _Reader(document)
+    reader.parse()
+    if reader.is_dynamic:
+        document.warn(None, "the graph changes over time, and is read with all that it ever holds")
+    return build_network(document, reader.vertices, reader.edges, options, ["label"])
+
+
+class _Reader(XmlReader):
+    """Nested nodes are flattened."""
+
+    root = "gexf"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.titles: dict[tuple[str, str], str] = {}  # by "node" or "edge", and an attribute's id
+        self.kind = "node"  # whose attributes are being declared or given
+        self.two_way = True
+        self.is_dynamic = False
+
+    def start(self, tag: str, attributes: dict[str, str], parent: str | None) -> None:
+        if tag == "graph":
+            self.two_way = self.runs_both_ways(attributes.get("defaultedgetype", "undirected"))
+            self.is_dynamic = attributes.get("mode") == "dynamic"
+        elif tag == "attributes":
+            self.kind = attributes.get("class", "node")
+        elif tag == "attribute" and "id" in attributes:
+            self.titles[self.kind, attributes["id"]] = attributes.get("title", attributes["id"])
+        elif tag in ("node", "edge"):
+            self.kind, two_way = tag, self.two_way
+            if tag == "edge" and "type" in attributes:
+                two_way = self.runs_both_ways(attributes["type"])
+            data = self.open_element(tag, attributes, two_way).data
+            data.update((key, attributes[key]) for key in ("label", "weight") if key in attributes)
+        elif tag == "attvalue" and self.open_elements:
+            key = attributes.get("for", attributes.get("id", ""))  # `id` is GEXF 1.0's
+            title = self.titles.get((self.kind, key), key)
+            self.open_elements[-1].data[title] = attributes.get("value", "").strip()
+        elif tag == "position":
+            self.take_position(attributes)
+
+    def runs_both_ways(self, kind: str) -> bool:
+        if kind.strip().lower() not in _TWO_WAY:
+            problem = f"an edge is directed, undirected or mutual, not {quote(kind)}"
+            raise self.document.error(self.line, problem)
+        return _TWO_WAY[kind.strip().lower()]
+
+    def end(self, tag: str, attributes: dict[str, str], parent: str | None) -> None:
+        if tag in ("node", "edge"):
+            self.open_elements.pop()
+        elif tag == "default" and parent == "attribute" and self.kind in self.defaults:
+            key = self.open_attributes[-1].get("id", "")
+            self.defaults[self.kind][self.titles.get((self.kind, key), key)] = self.text()

@@ -1,0 +1,165 @@
+"""Node-link JSON, as networkx, D3, Cytoscape and graphology write it.
+
+networkx's reader does not serve: it invents a node for an edge's mistyped end, and so also for
+each of D3's links by position.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ...model.network import Network
+from ..text.document import Document, quote
+from ..text.options import Options
+from .elements import Element, build_network
+
+_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[{}\n]')
+_EXPECTED = 'expected node-link JSON: an object with the lists "nodes" and "edges" or "links"'
+_WRAPPERS = ("data", "attributes", "metadata")
+
+
+class _Numeral(str):
+    """A number as the file spells it, so that it meets the same checks as in any format."""
+
+
+class _Object(dict[str, Any]):
+    line = 1
+
+
+def read_node_link(document: Document, options: Options) -> Network:
+    document.check_decoded()
+    graph = _parse(document)
+    if isinstance(graph, dict) and graph.get("type") in ("FeatureCollection", "Feature"):
+        raise document.error(None, f"GeoJSON files are not supported; {_EXPECTED}")
+    if not isinstance(graph, _Object):
+        raise document.error(None, _EXPECTED)
+    directed = _is_directed(document, graph, False)
+    for wrapper in ("elements", "graph"):
+        if "nodes" not in graph and isinstance(graph.get(wrapper), _Object):
+            graph = graph[wrapper]
+            directed = _is_directed(document, graph, directed)
+    nodes = _objects(document, graph, "nodes")
+    links = _objects(document, graph, "links" if "links" in graph else "edges")
+    document.check_size(graph.line, len(nodes))
+
+    edges = [_edge(document, link, directed) for link in links]
+    key = next((key for key in ("id", "key", "name") if nodes and key in nodes[0]), None)
+    for node in nodes:
+        if key and node.get(key) is None:
+            raise document.error(node.line, f"this node has no {quote(key)}")
+    by_position = key is None or _links_by_position(nodes, key, edges)
+    vertices = [
+        Element(node.line, [str(place) if by_position else _text(node.pop(str(key), ""))], {})
+        for place, node in enumerate(nodes)
+    ]
+    for vertex, node in zip(vertices, nodes, strict=True):
+        vertex.data.update(_attributes(node))
+    labels = []
+    if by_position and nodes:
+        document.account.taken.append("ends by their place among the nodes")
+        labels = [key or "label"]
+    about = graph.get("graph")
+    crs = _text(about["crs"]) if isinstance(about, dict) and "crs" in about else None
+    return replace(build_network(document, vertices, edges, options, labels), crs=crs)
+
+
+def _parse(document: Document) -> Any:
+    lines = _object_lines(document.text)
+
+    def make_object(pairs: list[tuple[str, Any]]) -> _Object:
+        made = _Object(pairs)
+        made.line = next(lines, 1)
+        return made
+
+    try:
+        return json.loads(
+            document.text,
+            object_pairs_hook=make_object,
+            parse_int=_Numeral,
+            parse_float=_Numeral,
+            parse_constant=_Numeral,
+        )
+    except json.JSONDecodeError as error:
+        line = min(error.lineno, document.last_line)
+        raise document.error(line, f"is not well-formed JSON: {error.msg}") from None
+    except RecursionError:
+        raise document.error(None, f"is nested too deeply; {_EXPECTED}") from None
+
+
+def _object_lines(text: str) -> Iterator[int]:
+    """The line on which each object opens, in the order in which they close."""
+    line, opened = 1, []
+    for token in map(re.Match.group, _TOKEN.finditer(text)):
+        if token == "\n":
+            line += 1
+        elif token == "{":
+            opened.append(line)
+        elif token == "}" and opened:
+            yield opened.pop()
+
+
+def _is_directed(document: Document, owner: _Object, default: bool) -> bool:
+    settings = owner.get("options")
+    if isinstance(settings, dict) and "type" in settings:  # graphology's
+        return settings["type"] != "undirected"
+    if owner.get("undirected") is True:
+        return False
+    said = _text(owner.get("directed", default)).lower()
+    if said not in ("true", "false", "1", "0"):
+        raise document.error(owner.line, f'"directed" is true or false, not {quote(said)}')
+    return said in ("true", "1")
+
+
+def _objects(document: Document, graph: _Object, key: str) -> list[_Object]:
+    found = graph.get(key)
+    if not isinstance(found, list):
+        raise document.error(graph.line, _EXPECTED)
+    for item in found:
+        if not isinstance(item, _Object):
+            raise document.error(graph.line, f'"{key}" holds {quote(_text(item))}, not an object')
+        for wrapper in _WRAPPERS:
+            if isinstance(item.get(wrapper), dict):
+                item.update(item.pop(wrapper) | item)
+    return found
+
+
+def _edge(document: Document, link: _Object, directed: bool) -> Element:
+    keys = ("from", "to") if "from" in link and "source" not in link else ("source", "target")
+    ends = []
+    for key in keys:
+        end = link.pop(key, None)
+        if isinstance(end, dict):  # D3 puts the node itself there once it has run
+            end = end.get("id", end.get("index"))
+        if end is None:
+            raise document.error(link.line, f"this edge has no {quote(key)}")
+        ends.append(_text(end))
+    two_way = not _is_directed(document, link, directed)
+    return Element(link.line, ends, _attributes(link), two_way)
+
+
+def _links_by_position(nodes: list[_Object], key: str, edges: list[Element]) -> bool:
+    """D3 and early networkx count the nodes from 0, whatever their names."""
+    ends = {end for edge in edges for end in edge.ids}
+    ids = {_text(node.get(key)) for node in nodes}
+    if key != "name" and any(id.isdigit() for id in ids):
+        return False
+    return not ends <= ids and all(end.isdigit() for end in ends)
+
+
+def _attributes(owner: _Object) -> dict[str, str]:
+    data = {name: _text(value) for name, value in owner.items() if value is not None}
+    if isinstance(position := owner.get("pos"), list) and len(position) > 1:
+        data.update(x=_text(position[0]), y=_text(position[1]))
+    return data
+
+
+def _text(value: Any, depth: int = 0) -> str:
+    """A list was a tuple to networkx, and is spelled as in its other formats."""
+    if isinstance(value, dict) or (isinstance(value, list) and depth > 3):
+        return "{...}"
+    if not isinstance(value, list):
+        return str(value)
+    items = (repr(item) if type(item) is str else _text(item, depth + 1) for item in value)
+    return f"({', '.join(items)})"

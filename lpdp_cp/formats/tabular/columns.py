@@ -1,0 +1,114 @@
+"""Find an edge list's header, if it has one."""
+
+import re
+
+from ..readers.measures import names_measure
+from ..text.headings import HEADS, TAILS, WEIGHT_WORDS, named_ends, paired_columns, words
+from ..text.numerals import looks_numeric
+from ..text.options import Options
+
+_HEADER_WORDS = {*TAILS, *HEADS, *WEIGHT_WORDS, "head", "tail", "node", "vertex", "neighbor"}
+_MAX_TITLE_ROWS = 20
+
+
+def find_header(rows: list[list[str]], options: Options) -> int | None:
+    """The header's place. The rows above it are a title, so none of them may be an edge."""
+    if options.ends and not all(re.fullmatch("[1-9][0-9]*", end) for end in options.ends):
+        wanted = set(map(words, options.ends))
+        for place, row in enumerate(rows[:_MAX_TITLE_ROWS]):
+            if wanted <= set(map(words, row)):
+                return place
+    for place, row in enumerate(rows[:_MAX_TITLE_ROWS]):
+        below = rows[place + 1 : place + 1001]
+        names = {cell for other in below for cell in other[:2]}
+        if _is_header(row, below, names, options.weight):
+            width = len(below[0]) if below else len(row)
+            if not any(_is_edge(above, width, {*names, *row}) for above in rows[:place]):
+                return place
+    return None
+
+
+def counts_columns(row: list[str]) -> bool:
+    """Whether the row is `0,1,2`, as pandas names columns that have no names."""
+    return len(row) > 1 and all(cell == str(column) for column, cell in enumerate(row))
+
+
+def _is_edge(row: list[str], width: int, names: set[str]) -> bool:
+    if len(row) < 2 or not row[0]:
+        return False
+    shares_a_vertex = row[0] in names or (row[1] in names and len(row) == width)
+    return shares_a_vertex or (len(row) == width > 2 and _is_number(row[-1]))
+
+
+def _is_number(cell: str) -> bool:
+    """A number, or a spreadsheet's word for a missing one. `1st` and `2nd` name columns."""
+    if re.fullmatch(r"(?i)n/?a|null|none|#[a-z/0]+[!?]|#n/a", cell):
+        return True
+    return looks_numeric(cell) and not re.fullmatch(r"\d+(?:st|nd|rd|th)", cell)
+
+
+def _is_header(row: list[str], below: list[list[str]], names: set[str], weight: str | None) -> bool:
+    if len(row) < 2:
+        return False
+    if not row[0] and counts_columns(row[1:]):
+        return True
+    recurs = any(cell in names for cell in row[:2] if cell)
+    has_number = any(map(_is_number, row))
+    if ends := named_ends(row):
+        if below and named_ends(below[0]) and len(below[0]) != len(row):
+            return False  # a title such as "Roads from Rome to Milan"
+        # `u,v` and `source,target,5` are as likely to be edges.
+        letters = all(len(row[end]) == 1 for end in ends)
+        if has_number:
+            return bool(below) and not recurs and not letters and not _is_number(row[-1])
+        return not (letters and recurs and len(row) == 2)
+    if has_number or (below and len(row) < min(map(len, below))):
+        return False
+    if any(words(cell) in {*WEIGHT_WORDS, words(weight or "weight")} for cell in row[2:]):
+        return True
+    if recurs or not below:
+        return False
+    if len(row) == len(below[0]) > 2 and any(
+        names_measure(name) and _is_number(cell) for name, cell in zip(row, below[0], strict=True)
+    ):
+        return True
+    # Words above numbers are a header. If the next row is words too, this one is a title.
+    if any(map(_is_number, below[0])) and _is_above_numbers(row, below[:50]):
+        return len(row) <= max(map(len, below))
+    if all(words(cell) in _HEADER_WORDS for cell in row[:2]) or _is_numbered_pair(row, names):
+        return True
+    if all(re.fullmatch(r".+ (?:id|name)", words(cell)) for cell in row[:2]):
+        return not any(words(name).endswith((" id", " name")) for name in names)
+    return _has_paired_names(row, below)
+
+
+def _is_above_numbers(row: list[str], below: list[list[str]]) -> bool:
+    """Weights may have faults. Names may be numbers by chance, so they need more proof."""
+    columns = [
+        [_is_number(other[column]) for other in below if column < len(other)]
+        for column in range(min(len(row), 50))
+    ]
+    if any(2 * sum(column) > len(column) for column in columns[2:]):
+        return True
+    numbered = [all(column) for column in columns[:2]]
+    return all(numbered) or (any(numbered) and len(below) > 4)
+
+
+def _has_paired_names(row: list[str], below: list[list[str]]) -> bool:
+    """`line,station_a,station_b`, unless the vertices are named in that way too."""
+    for pair in paired_columns(row):
+        cells = {words(other[i]) for other in below for i in pair.columns if i < len(other)}
+        if any(words(row[i]) in cells for i in pair.columns):
+            continue
+        if pair.is_telling:
+            return True
+        is_spelled_out = len(row) > 2 or pair.names_vertices
+        if pair.stem and is_spelled_out and not any(pair.stem[0] in cell for cell in cells):
+            return True
+    return False
+
+
+def _is_numbered_pair(row: list[str], names: set[str]) -> bool:
+    """`city1,city2` or `Node A,Node B`, unless the vertices are named in that way too."""
+    found = re.fullmatch(r"(.+) (?:1\n\1 2|a\n\1 b)", "\n".join(map(words, row[:2])))
+    return found is not None and not any(words(name).startswith(found[1]) for name in names)

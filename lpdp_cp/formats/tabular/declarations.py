@@ -1,0 +1,68 @@
+"""What an edge list says of itself: in SNAP's and KONECT's comments, and in a column."""
+
+import re
+from typing import NamedTuple
+
+from ..text.document import Document, quote
+from ..text.headings import words
+
+BACKWARD_ARROWS = ("<-", "<--", "←")
+# Whether each runs both ways.
+ARROWS = {
+    **dict.fromkeys(["->", "-->", "=>", "→", *BACKWARD_ARROWS], False),
+    **dict.fromkeys(["-", "--", "\N{EN DASH}", "<->", "<=>", "↔"], True),
+}
+_DIRECTED = re.compile(
+    r"(?im)^[ \t]*[#%]+[ \t]*directed(?:[ \t]*(?:[:=][ \t]*(?:true|yes|1)[ \t]*)?$"
+    r"|[ ,](?!by\b).{0,60}\b(?:graph|network|edges|edge list)\b)"
+)
+_TWO_WAY = {
+    **dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "directed"], False),
+    **dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "undirected"], True),
+}
+
+
+class Comments(NamedTuple):
+    directed: bool = False
+    is_konect: bool = False  # the third column is the weight, and the fourth a time
+    two_sided: bool = False  # each end's column counts its vertices from 1
+    mentions_sides: bool = False
+    may_be_symmetric: bool = False
+
+
+def read_comments(document: Document) -> Comments:
+    found = re.match(r"(?:\s*+[#%].*\n)*", document.start)
+    text = found[0] if found else ""
+    if konect := re.match(r"\s*%[ \t]*(sym|asym|bip)\b", text):
+        return Comments(konect[1] == "asym", True, konect[1] == "bip")
+    if re.match(r"(?i)\s*%+MatrixMarket .* general", text):
+        return Comments(directed=True, may_be_symmetric=True)
+    return Comments(
+        directed=bool(_DIRECTED.search(text)),
+        mentions_sides="bipartite" in text.lower(),
+        # SNAP calls its road and co-author networks directed too, and lists each edge both ways.
+        may_be_symmetric="each unordered pair" in text,
+    )
+
+
+def direction_column(
+    document: Document, lines: list[int], header: list[str], columns: list[list[str]]
+) -> tuple[int, list[bool]] | None:
+    """The column that gives each edge's direction, and which edges run both ways."""
+    if not header and len(columns) > 2 and all(cell in ARROWS for cell in columns[1]):
+        return 1, [ARROWS[cell] for cell in columns[1]]
+    for place, name in enumerate(map(words, header)):
+        if name == "type":  # Gephi's
+            if not all(cell.lower() in ("directed", "undirected") for cell in columns[place]):
+                continue
+        elif name not in ("directed", "is directed") or not any(columns[place]):
+            continue
+        for line, cell in zip(lines, columns[place], strict=True):
+            if cell.lower() not in _TWO_WAY:
+                raise document.error(
+                    line,
+                    f"the column {quote(header[place])} holds {quote(cell)}, not true or false; "
+                    "correct it, or pass --undirected",
+                )
+        return place, [_TWO_WAY[cell.lower()] for cell in columns[place]]
+    return None

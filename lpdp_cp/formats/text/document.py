@@ -1,0 +1,197 @@
+"""Turn a file into clean text. Unzipping and the size limits happen here alone."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib import import_module
+from itertools import islice
+from typing import BinaryIO
+
+from ...errors import InputError
+from .account import Account
+from .decoding import decode
+
+File = str | os.PathLike[str]
+
+MAX_BYTES = 512 * 2**20
+MAX_LINES = 20_000_000
+MAX_COLUMNS = 20_000
+MAX_VERTICES = 10_000_000
+MAX_EDGES = 20_000_000
+
+_ARCHIVES = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
+_CHUNK = 2**20
+_START = 2**16  # enough of a file to tell its format by
+_MEASURED_FIRST = 2**26  # bytes
+
+
+class LimitError(InputError):
+    """The file is too large, however it may go on."""
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file's text, in which every line ends with a line feed, and its name for messages."""
+
+    name: str
+    text: str
+    undecoded_line: int | None = None  # the first line that is in an unknown code page
+    account: Account = field(default_factory=Account)
+
+    def error(self, line: int | None, message: str) -> InputError:
+        return InputError(self._placed(line, message))
+
+    def too_large(self, line: int | None, message: str) -> LimitError:
+        return LimitError(self._placed(line, message))
+
+    def warn(self, line: int | None, message: str) -> None:
+        self.account.warnings.append(self._placed(line, message))
+
+    def _placed(self, line: int | None, message: str) -> str:
+        return f"{self.name}: {message}" if line is None else f"{self.name}, line {line}: {message}"
+
+    @property
+    def start(self) -> str:
+        """The first lines, whole unless the very first is too long."""
+        text = self.text[:_START]
+        return text[: text.rfind("\n") + 1] or text
+
+    def numbered_lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, trimmed, one at a time."""
+        for line, found in enumerate(re.finditer(".*\n", self.text), 1):
+            if text := found[0].strip():
+                yield line, text
+
+    def lines(self) -> list[str]:
+        # Not splitlines(), which also splits at characters that editors show inside a line.
+        return self.text.split("\n")[:-1]
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @property
+    def last_line(self) -> int:
+        return self.line_at(len(self.text.rstrip()))
+
+    def check_size(self, line: int | None, vertices: int = 0, edges: int = 0) -> None:
+        for count, limit, what in (vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges"):
+            if count > limit:
+                raise self.too_large(line, f"{count:,} {what} are more than the limit of {limit:,}")
+
+    def check_vertex_marks(self, pattern: str) -> None:
+        """For formats in which `pattern` starts each vertex: counting is cheaper than parsing."""
+        if len(self.text) > 6 * MAX_VERTICES:  # no such mark is shorter
+            for found in islice(re.finditer(pattern, self.text), MAX_VERTICES, None):
+                raise self.too_many_vertices(self.line_at(found.start()))
+
+    def too_many_vertices(self, line: int) -> LimitError:
+        return self.too_large(line, f"the vertices pass the limit of {MAX_VERTICES:,} by this line")
+
+    def check_decoded(self) -> None:
+        """For formats that hold names, which a wrong code page would garble."""
+        if self.undecoded_line:
+            raise self.error(
+                self.undecoded_line,
+                "the text is neither UTF-8 nor Western European; name its code page, "
+                "as in --encoding cp1251, or save it as UTF-8",
+            )
+
+
+def quote(text: object) -> str:
+    """A piece of a file for a message: short, and with no control characters."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def open_document(
+    file: File, encoding: str | None = None, preview: Callable[[Document], object] | None = None
+) -> Document:
+    """Read a file, or standard input for `-`.
+
+    `preview` gets the start of a large file before the rest is read, and may raise a LimitError.
+    """
+    name = "standard input" if os.fspath(file) == "-" else os.fspath(file)
+
+    def look_at(start: bytes) -> None:
+        try:
+            if preview:
+                preview(Document(name, *decode(_whole_lines(start), name, encoding)))
+        except LimitError:
+            raise
+        except InputError:
+            pass  # the start of a sound file is a truncated one
+
+    try:
+        if os.fspath(file) != "-":
+            with open(name, "rb") as stream:
+                data = _contents(stream, os.fstat(stream.fileno()).st_size, name, look_at)
+        elif sys.stdin is None:
+            raise InputError("standard input is closed")
+        else:
+            data = _contents(sys.stdin.buffer, 0, name, look_at)
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+    document = Document(name, *decode(data, name, encoding))
+    _check_text(name, 0, document.text.count("\n"))
+    return document
+
+
+def _whole_lines(start: bytes) -> bytes:
+    """A line that is cut inside quotes would seem to have more columns than it has."""
+    return start[: start.rfind(b"\n") + 1] or start.partition(b'"')[0]
+
+
+def _check_text(name: str, size: int, lines: int) -> None:
+    if size > MAX_BYTES:
+        raise LimitError(f"{name}: holds more than the limit of {MAX_BYTES // 2**20} MiB of text")
+    if lines > MAX_LINES:
+        raise LimitError(f"{name}: has more than the limit of {MAX_LINES:,} lines")
+
+
+def _archive(start: bytes | bytearray) -> str | None:
+    return next((kind for kind, magic in _ARCHIVES.items() if re.match(magic, start)), None)
+
+
+def _chunks(stream: BinaryIO, name: str, look_at: Callable[[bytes], None]) -> Iterator[bytes]:
+    size = lines = 0
+    while chunk := stream.read(_CHUNK):
+        if not size and len(chunk) == _CHUNK and not _archive(chunk):
+            look_at(chunk[:_START])
+        size += len(chunk)
+        if b"\0" not in chunk:  # in UTF-16 and in archives, this byte need not end a line
+            lines += chunk.count(b"\n")
+        _check_text(name, size, lines)
+        yield chunk
+
+
+def _contents(
+    stream: BinaryIO, size: int, name: str, look_at: Callable[[bytes], None]
+) -> bytes | bytearray:
+    """A first pass keeps nothing, so a file that is too long or unzips without end is cheap."""
+    _check_text(name, size, 0)
+    if size > _MEASURED_FIRST:
+        deque(_chunks(stream, name, look_at), maxlen=0)
+        stream.seek(0)
+    data = bytearray()
+    for chunk in _chunks(stream, name, look_at):
+        data += chunk
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name}: is a zip archive or a workbook; unpack it, or save it as CSV")
+    kind = _archive(data)
+    if kind is None:
+        return data
+    module = import_module(kind)
+    try:
+        deque(_chunks(module.open(io.BytesIO(data)), name, look_at), maxlen=0)
+        return module.open(io.BytesIO(data)).read()
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"{name}: the compressed data is truncated or damaged ({error})") from None

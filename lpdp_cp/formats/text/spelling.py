@@ -1,0 +1,89 @@
+"""Which spellings are one vertex, and which only look as if they were."""
+
+import re
+import unicodedata
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import cast
+
+from ...model.attributes import picked
+from ...model.network import Network
+from .document import Document, quote
+
+# The point in `1.5` is no full stop, but `2.0` looks like `2`.
+_FULL_STOP = re.compile(r"\.(?:(?![0-9])|(?<![0-9]\.)|0(?=\0|\Z))")
+
+
+def composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+def without_float_marks(tails: list[str], heads: list[str]) -> tuple[list[str], list[str]] | None:
+    """The two columns, if pandas turned one into floats so that `2.0` there is `2` in the other."""
+    for floats, others in (tails, heads), (heads, tails):
+        if all(re.fullmatch(r"-?[0-9]+\.0", cell) for cell in floats):
+            whole = [cell[:-2] for cell in floats]
+            if not set(whole).isdisjoint(others):
+                return (whole, heads) if floats is tails else (tails, whole)
+    return None
+
+
+def settle_names(document: Document, network: Network) -> Network:
+    """Join the names that differ only in Unicode normalisation, and warn of near misses."""
+    if network.maze or not network.names or not isinstance(network.names[0], str):
+        return network
+    text = "\0".join(cast(list[str], network.names))
+    if not unicodedata.is_normalized("NFC", text):
+        network = _joined(document, network)
+    if re.search(r"[^0-9\0]", text):
+        _warn_of_lookalikes(document, cast(list[str], network.names))
+    return network
+
+
+def _joined(document: Document, network: Network) -> Network:
+    """Each vertex keeps the spelling that comes first."""
+    places: dict[str, int] = {}
+    names: list[Hashable] = []
+    moved = []
+    for name in network.names:
+        moved.append(places.setdefault(composed(str(name)), len(names)))
+        if moved[-1] == len(names):
+            names.append(name)
+    if len(names) == len(moved):
+        return network
+    document.account.taken.append("names that differ only in Unicode normalisation are joined")
+    positions = network.positions and {name: network.positions[name] for name in names}
+    aliases = {
+        alias: names[places[composed(str(name))]] for alias, name in (network.aliases or {}).items()
+    }
+    tails, heads = ([moved[end] for end in ends] for ends in (network.tails, network.heads))
+    kept = [network.index[name] for name in names]
+    return replace(
+        network,
+        names=names,
+        tails=tails,
+        heads=heads,
+        positions=positions,
+        aliases=aliases,
+        vertex_attributes=picked(network.vertex_attributes, kept),
+    )
+
+
+def _folded(text: str) -> str:
+    return _FULL_STOP.sub("", unicodedata.normalize("NFKC", text).casefold())
+
+
+def _warn_of_lookalikes(document: Document, names: list[str]) -> None:
+    text = "\0".join(names)
+    folded = _folded(text)
+    if folded == text or len(set(folded.split("\0"))) == len(names):
+        return
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(_folded(name), name)) != name:
+            document.warn(
+                None,
+                f"{quote(other)} and {quote(name)} look alike but are two vertices; "
+                "if they are one, spell them the same",
+            )
+            return

@@ -1,0 +1,1 @@
+"""Writing paths and routes, and reading stored paths back."""

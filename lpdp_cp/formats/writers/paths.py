@@ -1,0 +1,102 @@
+"""Path files: one vertex a line. Users store them, so what is written must stay readable."""
+
+import json
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...model.network import Network
+from ..text.document import Document, File, open_document
+from ..text.names import Finder
+
+# On a bare line these would start a string, a comment, an encoding's name or compressed data.
+_MARKS = ('"', "# ", "<?xml", "BZh")
+
+
+def format_path(path: Iterable[Hashable]) -> str:
+    """One vertex a line. A name that a bare line would not keep is written as a JSON string."""
+    return "".join(f"{_spell(str(name))}\n" for name in path)
+
+
+def _spell(name: str) -> str:
+    if name and name.isprintable() and name == name.strip() and not name.startswith(_MARKS):
+        return name
+    escaped = (json.dumps(c, ensure_ascii=not c.isprintable())[1:-1] for c in name)
+    return f'"{"".join(escaped)}"'
+
+
+class Stored(NamedTuple):
+    """A path, and the keys of its edges if a result names them."""
+
+    path: list[Hashable]
+    keys: list[Hashable] | None = None
+
+
+def read_path(file: File, network: Network) -> list[Hashable]:
+    """The first path in a file that `format_path` or `solve --json` wrote, or a person typed."""
+    return read_paths(file, network)[0].path
+
+
+def read_paths(file: File, network: Network) -> list[Stored]:
+    """The same for a file that may hold a list of results."""
+    document = open_document(file)
+    finder = Finder(network)
+
+    def found(entries: Iterable[tuple[int | None, str]]) -> list[Hashable]:
+        path = []
+        for line, text in entries:
+            try:
+                path.append(finder.find(text))
+            except InputError as error:
+                document.check_decoded()
+                raise document.error(line, str(error)) from None
+        if not path:
+            raise document.error(None, "holds no vertices")
+        return path
+
+    return [
+        Stored(found((None, str(name)) for name in result["path"]), _keys(document, result))
+        for result in _json_results(document, finder)
+    ] or [Stored(found(_line_entries(document, finder)))]
+
+
+def _line_entries(document: Document, finder: Finder) -> Iterable[tuple[int | None, str]]:
+    for line, text in enumerate(document.lines(), 1):
+        text = text.strip()
+        if len(text) > 1 and text[0] == text[-1] == '"':
+            yield line, _unquote(text, finder)
+        elif text and (not text.startswith("# ") or finder.get(text) is not None):
+            yield line, text
+
+
+def _unquote(text: str, finder: Finder) -> str:
+    """JSON's quoting comes first, as that is what is written; then a spreadsheet's, then none."""
+    readings = [text[1:-1].replace('""', '"'), text]
+    with suppress(ValueError):
+        readings.insert(0, json.loads(text))
+    return next((name for name in readings if finder.get(name) is not None), readings[0])
+
+
+def _json_results(document: Document, finder: Finder) -> list[dict[str, Any]]:
+    """Those that hold a path. There are none if the file is not a result, or a list of them."""
+    text = document.text.strip()
+    if not text.startswith(("{", "[")) or finder.get(text.partition("\n")[0]) is not None:
+        return []
+    try:
+        parsed = json.loads(text)
+        results = parsed if isinstance(parsed, list) else [parsed]
+        results = [one for one in results if one["path"] and isinstance(one["path"], list)]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return []
+    if not results:
+        raise document.error(None, "this result holds no path")
+    return results
+
+
+def _keys(document: Document, result: dict[str, Any]) -> list[Hashable] | None:
+    if not isinstance(steps := result.get("edges"), list):
+        return None
+    if not all(isinstance(step, list) and len(step) == 3 for step in steps):
+        raise document.error(None, "each of a result's edges is a list [FROM, TO, KEY]")
+    return [key for *_, key in steps]

@@ -1,0 +1,1 @@
+"""Shrinking a problem without losing its optimum, and expanding its solutions again."""

@@ -1,0 +1,37 @@
+"""A graph by its pairs of neighbours, in which chains and trees show whatever the directions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.adjacency import Adjacency, adjacency
+from ...model.problem import Problem
+from ...runtime.arrays import Ints
+
+MISSING = -1
+
+
+class Links(NamedTuple):
+    """Link `i` joins the two vertices `ends[i]`. `ways[i, side]` is the edge from `ends[i, side]`.
+
+    That is `MISSING` against an arc, and the same for both sides of a two-way edge.
+    """
+
+    ends: Ints
+    ways: Ints
+    graph: Adjacency
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Links":
+        """For a problem on edges only or on arcs only, with no loops and none parallel."""
+        edges = np.arange(len(problem.tails))
+        if problem.directed:
+            pairs, link = np.unique(problem.pairs, return_inverse=True)
+            firsts, seconds = np.divmod(pairs, problem.size)
+            ways = np.full((len(pairs), 2), MISSING)
+            ways[link, (problem.tails > problem.heads).astype(np.int64)] = edges
+        else:
+            firsts, seconds, ways = problem.tails, problem.heads, np.column_stack([edges, edges])
+        return cls(
+            np.column_stack([firsts, seconds]), ways, adjacency(problem.size, firsts, seconds)
+        )

@@ -1,0 +1,94 @@
+"""Caps on edges and budgets, as side constraints in exact integers."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...graph.distances import FAR, shortest_paths
+from ...model.problem import FREE, Problem
+from ...model.query import Allowance
+from ...model.rules import Cap
+from ...model.weights import MOST, Scaled, exact, scale
+from ...runtime.arrays import Flags, Ints
+from .draft import Draft
+
+_MOST_ANCHORS = 8
+
+
+def cap_of(allowance: Allowance, edges: Ints, weights: Sequence[Any], scaled: Scaled) -> Cap:
+    """A cap on these edges. `scaled` begins with their `weights`.
+
+    Where it caps the weights themselves, it uses their integers, so that it bounds the length.
+    """
+    amounts, limit = [allowance.amounts[edge] for edge in edges.tolist()], exact(allowance.limit)
+    if scaled.rounded or amounts != weights:
+        scaled = scale(amounts)
+    if not scaled.rounded:
+        sums = range(-MOST - 1, MOST + 1)
+        most = sums.start + bisect_right(sums, limit, key=scaled.value) - 1
+        return Cap(scaled.integers[: len(edges)], most)
+    values = [exact(amount) for amount in amounts]
+    denominator = math.lcm(*{value.denominator for value in values})
+    costs = np.array([int(value * denominator) for value in values], object)
+    return Cap(costs, math.floor(limit * denominator))
+
+
+def at_least_one(marked: Flags) -> Cap:
+    """A cap that makes a solution take one of the marked edges."""
+    return Cap(-marked.astype(np.int64), -1)
+
+
+def with_caps(draft: Draft, caps: Sequence[Cap]) -> Draft:
+    """Add those that some solution could break."""
+    problem = draft.problem
+    most_edges = problem.size if problem.cycle else problem.size - 1
+    if problem.is_trail:
+        most_edges = len(problem.tails)
+
+    def can_bind(cap: Cap) -> bool:
+        return int(np.sort(np.maximum(cap.costs, 0))[::-1][:most_edges].sum()) > cap.limit
+
+    held = problem.rules.caps if problem.rules else ()
+    return draft.under(caps=(*held, *filter(can_bind, caps)))
+
+
+def within_reach(problem: Problem) -> Ints:
+    """The edges that shortest paths from the ends and the required vertices leave room for."""
+    usable = np.ones(len(problem.tails), np.bool_)
+    for cap in problem.rules.caps if problem.rules else ():
+        costs, limit = cap.coarse()
+        if (costs >= 0).all():
+            usable &= _least_costs(problem, costs) + costs <= limit
+    return np.flatnonzero(usable)
+
+
+def _least_costs(problem: Problem, costs: Ints) -> Ints:
+    """For each edge, the least that the rest of a solution through it can cost."""
+
+    def to_and_from(v: int) -> tuple[Ints, Ints]:
+        if v == FREE:
+            return np.zeros(problem.size, np.int64), np.zeros(problem.size, np.int64)
+        there, back = (shortest_paths(g, costs, [v]) for g in (problem.onward, problem.backward))
+        return np.minimum(there.distances, FAR // 2), np.minimum(back.distances, FAR // 2)
+
+    def passing(before: Ints, after: Ints) -> Ints:
+        forward = before[problem.tails] + after[problem.heads]
+        if problem.directed:
+            return forward
+        return np.minimum(forward, before[problem.heads] + after[problem.tails])
+
+    from_source, to_target = to_and_from(problem.source)[0], to_and_from(problem.target)[1]
+    least = passing(from_source, to_target)
+    anchors = [v for v in np.flatnonzero(problem.required).tolist() if v not in problem.fixed_ends]
+    for v in anchors[:_MOST_ANCHORS]:
+        there, back = to_and_from(v)
+        if problem.cycle:
+            by_it = passing(there, back)
+        else:
+            earlier, later = from_source[v] + there, back + to_target[v]
+            by_it = np.minimum(passing(earlier, to_target), passing(from_source, later))
+        least = np.maximum(least, by_it)
+    return least

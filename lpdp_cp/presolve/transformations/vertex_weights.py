@@ -1,0 +1,32 @@
+"""Weights on vertices, moved onto the edges.
+
+On a path each edge gets half of each of its vertices' weights, which keeps two-way streets alike
+in both directions. The ends' other halves are gains for ending there. To stay whole, all lengths
+are doubled. A trail, which may pass a vertex twice, finds the weight on a loop instead.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...runtime.arrays import Ints
+from .draft import BARRED, Draft
+
+
+def onto_edges(draft: Draft, weights: Ints) -> Draft:
+    """For paths and cycles."""
+    problem = draft.problem
+    doubled = 2 * problem.weights + weights[problem.tails] + weights[problem.heads]
+    first, last = (np.where(gains == BARRED, BARRED, weights) for gains in draft.gains)
+    return replace(
+        draft,
+        problem=replace(problem, weights=doubled),
+        gains=(first, last),
+        ledger=draft.ledger._replace(factor=2),
+    )
+
+
+def onto_loops(draft: Draft, weights: Ints) -> Draft:
+    """For trails. No weight may be negative, since a trail is free to leave a loop out."""
+    heavy = np.flatnonzero(weights)
+    return draft.extended(0, heavy, heavy, weights[heavy])

@@ -1,0 +1,47 @@
+"""Choosing the variable to branch on: by pseudocosts, first measured by strong branching."""
+
+import numpy as np
+
+from ..runtime.arrays import Floats, Ints
+from .program import Program
+
+WHOLE = 1e-5  # A value this near to 0 or 1 is whole.
+_MOST_TRIALS, _TRIAL_ITERATIONS = 6, 60
+
+
+class Pseudocosts:
+    """What the bound has lost, for each unit that a variable was pushed down or up."""
+
+    def __init__(self, variables: int, unit: float) -> None:
+        self._sums, self._counts = np.zeros((2, variables, 2))
+        self._least = unit / 1000
+
+    def record(self, variable: int, side: int, value: float, loss: float) -> None:
+        """Note what fixing a variable of that value to `side` has lost."""
+        self._sums[variable, side] += max(loss, 0) / max(abs(side - value), WHOLE)
+        self._counts[variable, side] += 1
+
+    def choose(
+        self, program: Program, values: Floats, lower: Ints, upper: Ints, room: float
+    ) -> int:
+        """A variable that is not fixed. No loss counts for more than `room`, which prunes."""
+        candidates = np.flatnonzero((np.abs(values - 0.5) < 0.5 - WHOLE) & (lower < upper))
+        if not len(candidates):  # Only the solver's tolerances keep the bound open.
+            return int(np.argmax(np.where(lower < upper, values, -1)))
+        optimum = float(program.objective @ values)
+        ranked = candidates[np.argsort(-self._scores(candidates, values), kind="stable")]
+        for variable in ranked[:_MOST_TRIALS].tolist():
+            for side in np.flatnonzero(self._counts[variable] == 0).tolist():
+                low, high = lower.copy(), upper.copy()
+                low[variable] = high[variable] = side
+                loss = optimum - program.estimate(low, high, _TRIAL_ITERATIONS)
+                self.record(variable, side, values[variable], min(loss, room))
+        tried = ranked[self._counts[ranked].min(axis=1) > 0]
+        return int(tried[np.argmax(self._scores(tried, values))])
+
+    def _scores(self, variables: Ints, values: Floats) -> Floats:
+        counts, value = self._counts[variables], values[variables]
+        usual = (self._sums.sum(axis=0) + self._least) / (self._counts.sum(axis=0) + 1)
+        rates = np.where(counts > 0, self._sums[variables] / np.maximum(counts, 1), usual)
+        losses = (rates + self._least) * np.column_stack([value, 1 - value])
+        return losses[:, 0] * losses[:, 1]

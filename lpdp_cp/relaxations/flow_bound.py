@@ -1,0 +1,46 @@
+"""The flow or assignment bound, and the edges that its reduced costs fix."""
+
+from ..model.closure import closure_of
+from ..model.relaxed import Guide
+from ..model.strategy import Strategy
+from ..runtime.budget import Budget
+from .degrees import fixed_by_reduced_cost
+from .flow import heaviest_flow
+
+_MOST_ARCS = 250_000  # The assignment's solver holds the GIL, so it must end within a second or so.
+
+
+class FlowBound(Strategy):
+    """One bound. After that it only fixes edges, each time that the gap has halved."""
+
+    backend = "flow"
+    floor = 2.0  # Other strategies wait for it.
+    delay = 0.08
+
+    def applies(self) -> bool:
+        return not self.problem.directed or len(self.problem.tails) <= _MOST_ARCS
+
+    def work(self, budget: Budget) -> None:
+        board, closure, guide = self.board, self.task.shared(closure_of), self.task.shared(Guide)
+        with budget.timing("flow"):
+            flow = heaviest_flow(closure, budget)
+        if flow is None:
+            return
+        board.limit(flow.bound)
+        if flow.relaxed is None:
+            return
+        guide.flow, guide.latest = flow.relaxed, guide.latest or flow.relaxed
+        certificate = flow.relaxed.certificate
+        room = int(abs(certificate.reduced_costs).max()) // certificate.scale + 1
+
+        def has_less_room() -> bool:
+            return flow.bound - board.goal < room
+
+        while not board.closed:
+            budget.wait_until(has_less_room)
+            goal, limits = board.goal, closure.limits(board.fixings)
+            if (limits[0] > limits[1]).any():
+                board.close()
+                return
+            board.fix(closure.fixings(*fixed_by_reduced_cost(certificate, *limits, goal)))
+            room = (flow.bound - goal + 1) // 2

@@ -1,0 +1,70 @@
+"""A bound and a first trail from the degrees alone, and later trails from linear programs."""
+
+from functools import partial
+
+import numpy as np
+
+from ..graph.adjacency import adjacency
+from ..graph.traversal import components
+from ..heuristics.walks import course_of
+from ..model.relaxed import Guide, Relaxed
+from ..model.rules import CAPS, TRAIL
+from ..model.strategy import Strategy
+from ..model.trails import euler_walk
+from ..runtime.arrays import Ints
+from ..runtime.budget import Budget
+from .t_joins import Evened, balanced, evened
+
+_MOST_PARTS = 3
+_FINENESS = 1000
+_FLOOR_LATER = 0.3
+
+
+class Parity(Strategy):
+    """By Euler's theorem, each component of a set of edges with the right degrees is a trail."""
+
+    backend = "flow"
+    takes = frozenset([TRAIL, CAPS])
+
+    def applies(self) -> bool:
+        return self.problem.is_trail
+
+    def work(self, budget: Budget) -> None:
+        guide, self._random = self.task.shared(Guide), self.random()
+        relaxed: Relaxed | None = None
+        with budget.timing("parity"):
+            found = self._evened(self.problem.weights, budget)
+            self._offer_parts(np.flatnonzero(found.taken))
+            self.board.limit(found.bound)
+        self.floor = _FLOOR_LATER
+        while not self.board.closed:
+            budget.wait_until(partial(guide.has_other_than, relaxed))
+            relaxed, weights = guide.latest, self.problem.weights
+            assert relaxed is not None
+            sizes = np.abs(weights) / self.problem.typical_weight
+            leanings = relaxed.values[: len(weights)] - 0.499
+            with budget.timing("parity"):
+                gains = _FINENESS * leanings * (0.5 + np.minimum(sizes, 10))
+                found = self._evened(gains.astype(np.int64), budget)
+                self._offer_parts(np.flatnonzero(found.taken))
+            budget.check()
+
+    def _evened(self, gains: Ints, budget: Budget) -> Evened:
+        if not self.problem.directed:
+            return evened(self.problem, gains, self._random, budget)
+        linked = self.task.shared(course_of).problem
+        nothing = np.zeros(len(linked.tails) - len(gains), np.int64)
+        taken, bound = balanced(linked, np.append(gains, nothing), budget)
+        return Evened(taken[: len(gains)], bound)
+
+    def _offer_parts(self, edges: Ints) -> None:
+        """The heaviest components, and the one with the required vertices."""
+        problem = self.problem
+        labels = components(adjacency(problem.size, problem.tails[edges], problem.heads[edges]))
+        parts = labels[problem.tails[edges]]
+        lengths = np.bincount(parts, problem.weights[edges].astype(float), problem.size)
+        chosen = labels[problem.required][:1] if problem.required_count else np.argsort(-lengths)
+        for label in chosen[:_MOST_PARTS]:
+            own = edges[parts == label]
+            if problem.length(own) > self.board.found[0] and euler_walk(problem, own):
+                self.board.offer(own)

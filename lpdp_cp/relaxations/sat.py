@@ -1,0 +1,101 @@
+"""SAT, where the bound leaves so little to lose that nearly every vertex must be visited.
+
+By the flow's reduced costs, a cycle reaches the bound just if the variables that it sets against
+their sign lose no more than the bound can spare. If that is little, most variables are fixed, and
+what is left is to find any cycle at all. CaDiCaL finds disjoint cycles, patching merges them as far
+as it can, and subtour cuts forbid the rest. If there is none, the bound falls.
+"""
+
+import numpy as np
+
+from ..heuristics.patches import offer_best_cycle
+from ..heuristics.patching import Patching
+from ..model.closure import closure_of
+from ..model.problem import NO_SOLUTION
+from ..model.relaxed import Guide, Relaxed
+from ..model.strategy import Strategy, Task, seconds_for_a_model
+from ..runtime.budget import Budget
+from .clauses import CycleCover
+from .degrees import fixed_by_reduced_cost
+
+_MOST_LOSSES = 3
+# Where every vertex is to be visited, a bound has nothing to tell the other strategies.
+_FLOOR, _FLOOR_IF_ALL = 0.4, 8.0
+
+
+class Hamiltonian(Strategy):
+    """Counterexample-guided refinement, after Soh, Le Berre, Roussel, Banbara and Tamura."""
+
+    backend = "sat"
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.delay = 0.6 + seconds_for_a_model(self.problem)
+
+    def work(self, budget: Budget) -> None:
+        self._closure, guide = self.task.shared(closure_of), self.task.shared(Guide)
+        self._random, self.stats = self.random(), {"blocks": self.problem.size, "rows": 0}
+        budget.wait_until(lambda: guide.flow is not None)
+        assert guide.flow is not None
+        self._flow = guide.flow
+        self._limits = self._closure.limits(self.board.fixings)
+        costs = np.abs(self._flow.certificate.reduced_costs)
+        self._least_loss = int(costs[costs > 0].min(initial=1 << 62))
+        self._top = self._flow.certificate.scaled_bound(*self._limits)
+        if (self._limits[0] > self._limits[1]).any():
+            self.board.close()
+            return
+        self.board.limit(self._top // self._flow.certificate.scale)
+        while not self.board.closed:
+            budget.wait_until(
+                lambda: self._room(self.board.bound) // self._least_loss <= _MOST_LOSSES
+            )
+            with budget.timing("sat"):
+                self._try_to_reach(self.board.bound, budget)
+
+    def _room(self, target: int) -> int:
+        return self._top - target * self._flow.certificate.scale
+
+    def _try_to_reach(self, target: int, budget: Budget) -> None:
+        """Go on until the board is closed or its bound is below the target."""
+        certificate, room = self._flow.certificate, self._room(target)
+        lower, upper = fixed_by_reduced_cost(certificate, *self._limits, target)
+        self.floor = _FLOOR_IF_ALL if lower[len(self._closure.origins) :].all() else _FLOOR
+        lossy = np.flatnonzero((certificate.reduced_costs != 0) & (lower < upper))
+        costs = certificate.reduced_costs[lossy]
+        against = np.where(costs > 0, -1, 1) * (lossy + 1)
+        with CycleCover(self._closure.cycles, lower, upper, budget) as cover:
+            cover.at_most(against.tolist(), room // self._least_loss)
+            self._refine(cover, self._flow, budget)
+            while not self.board.closed and self.board.bound >= target:
+                if (values := cover.solve()) is None:
+                    self._rule_out(room)
+                    return
+                is_lost = values[lossy] != (costs > 0)
+                if int(np.abs(costs[is_lost]).sum()) > room:
+                    cover.forbid(against[is_lost].tolist())
+                self._refine(cover, Relaxed(values.astype(np.float64), certificate), budget)
+
+    def _rule_out(self, room: int) -> None:
+        """Learn that no cycle loses as little as that."""
+        certificate = self._flow.certificate
+        if room >= int(np.abs(certificate.reduced_costs).sum()):  # So there is none at all.
+            self.board.close()
+            return
+        least_loss = max(room + 1, self._least_loss)
+        self.board.limit(max((self._top - least_loss) // certificate.scale, NO_SOLUTION))
+
+    def _refine(self, cover: CycleCover, relaxed: Relaxed, budget: Budget) -> None:
+        """Forbid a solution's cycles, and the fewer that they can be patched into."""
+        closure = self._closure
+        patching = Patching(closure.cycles, relaxed, self._random, budget)
+        cycles = patching.cycles()
+        if len(cycles) > 1:
+            cover.forbid_subtours(cycles)
+            patching.merge(quickly=True)
+            if 1 < len(merged := patching.cycles()) < len(cycles):
+                cover.forbid_subtours(merged)
+            cycles = merged
+        cover.prefer(*patching.tours.list_cycles())
+        if len(cycles) == 1 or self.settings.heuristics:
+            offer_best_cycle(self.board, closure, cycles, self._random, budget)

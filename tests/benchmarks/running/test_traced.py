@@ -1,0 +1,106 @@
+"""The wrapper round the command line: traces, other builds, and one strategy alone."""
+
+import sys
+import venv
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from benchmarks import __main__ as program
+from benchmarks.records import Results
+from benchmarks.running import solvers
+
+pytestmark = pytest.mark.slow  # These start many processes.
+
+PORTFOLIO = "lpdp_cp.engine.portfolio"
+# A build that has nothing but the released names, and says which strategy it was left with.
+OTHER_BUILD = {
+    "__init__.py": """
+class Progress:
+    def __init__(self, length, upper_bound):
+        self.length, self.upper_bound = length, upper_bound
+chosen = "all"
+""",
+    "cli.py": """
+import json, lpdp_cp
+def main():
+    for standing in [(None, None), (None, 9), (None, 9), (1, 9), (1, 1)]:
+        lpdp_cp.Progress(*standing)
+    result = {"status": "optimal", "length": 1, "upper_bound": 1, "path": [1, 2]}
+    print(json.dumps(result | {"backend": lpdp_cp.chosen}))
+""",
+    "engine/portfolio.py": """
+import lpdp_cp
+def use_only(name):
+    lpdp_cp.chosen = name
+""",
+}
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    monkeypatch.setattr(program, "write_report", lambda records, folder: folder)
+    (tmp_path / "edge.gr").write_text("p sp 2 2\na 1 2 1\na 2 1 1\n")
+    (tmp_path / "manifest.csv").write_text("file\nedge.gr\n")
+
+    def bench(*flags):
+        limits = "--threads=1", "--time-limit=60"
+        code = program.main([str(tmp_path), f"--output={tmp_path}", *limits, *flags])
+        return code, Results(tmp_path / "results.csv").records
+
+    return bench
+
+
+@pytest.fixture
+def bare_python(tmp_path):
+    venv.create(tmp_path / "env", symlinks=True)
+    return str(tmp_path / "env" / "bin" / "python")
+
+
+@pytest.fixture
+def other_python(tmp_path, bare_python):
+    (packages,) = tmp_path.glob("env/lib/*/site-packages")
+    (packages / "lpdp_cp" / "engine").mkdir(parents=True)
+    for name, source in OTHER_BUILD.items():
+        (packages / "lpdp_cp" / name).write_text(source)
+    return bare_python
+
+
+def test_other_build_runs_beside_this_one_and_is_not_shadowed(bench, other_python, monkeypatch):
+    checkout = Path(__file__).parents[3]
+    monkeypatch.chdir(checkout)
+    monkeypatch.setenv("PYTHONPATH", str(checkout))
+    code, (own, other) = bench("--solvers=auto", f"--build=old={other_python}")
+    assert (code, own.solver, other.solver, other.backend) == (0, "auto", "auto@old", "all")
+    assert own.trace[-1][1:] == (1, 1)
+    assert [point[1:] for point in other.trace] == [(None, 9), (1, 9), (1, 1)]
+
+
+def test_python_without_the_package_is_bad_input(bench, bare_python, capsys):
+    assert bench("--solvers=auto@old", f"--build=old={bare_python}") == (2, [])
+    assert "has no lpdp-cp" in capsys.readouterr().err
+
+
+def test_strategy_is_chosen_before_the_command_runs(bench, other_python, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, PORTFOLIO, SimpleNamespace(STRATEGIES={"a": 0, "b": 0}))
+    monkeypatch.setattr(solvers, "_THIS_BUILD", (other_python, "-I"))
+    assert bench("--solvers=alone-c") == (2, [])
+    assert "there are alone-a, alone-b" in capsys.readouterr().err
+    _, records = bench("--solvers=auto,alone-*")
+    found = [(record.solver, record.backend) for record in records]
+    assert found == [("auto", "all"), ("alone-a", "a"), ("alone-b", "b")]
+
+
+def test_portfolio_is_needed_only_for_a_strategy_alone(bench, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, PORTFOLIO, None)
+    assert bench("--solvers=alone-*") == (2, [])
+    assert "cannot run a strategy alone" in capsys.readouterr().err
+    assert bench("--solvers=mine", "--external=mine=sh -c 'echo 1' {file}")[0] == 0
+
+
+def test_each_real_strategy_runs_alone(bench):
+    code, records = bench("--solvers=alone-*")
+    assert (code, len(records)) == (0, len(sys.modules[PORTFOLIO].STRATEGIES))
+    assert {record.outcome for record in records} <= {"solved", "unproved"}
+    assert all(record.trace for record in records)

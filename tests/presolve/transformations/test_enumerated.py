@@ -1,0 +1,88 @@
+"""Each further question against enumeration, alone and mixed with others."""
+
+from itertools import islice
+from unittest.mock import patch
+
+import pytest
+
+import lpdp_cp
+from lpdp_cp.api.describing import describe
+from lpdp_cp.engine import ruled
+from lpdp_cp.presolve.transformations import end_sets
+from tests import brute, enumeration
+from tests.brute import seeds
+
+
+def few_choices(r):
+    """Often so few that even a tiny graph gets pendants in place of hubs."""
+    few = r.choice([1, 1, 8])
+    return patch.multiple(end_sets, FEW_CHOICES=few, FEW_IF_BARRING=few)
+
+
+@pytest.mark.parametrize("backend", ["auto", "join", "dfs", "cpsat"])
+@pytest.mark.parametrize("kind", enumeration.KINDS)
+@seeds(15)
+def test_each_backend_finds_the_optimum(kind, backend, seed):
+    r, graph, question = enumeration.case(seed, kind)
+    with few_choices(r):
+        result = enumeration.run(graph, brute.small_blocks(r, backend), question)
+    enumeration.expect(graph, result, question)
+
+
+@pytest.mark.parametrize("names", [["search"], ["ruled-cuts"], ["parity", "ruled-cuts"]])
+@pytest.mark.parametrize("kind", ["trail", "induced", "max_edges", "budget"])
+@seeds(20)
+def test_a_proof_under_rules_needs_no_help(kind, names, seed):
+    r, graph, question = enumeration.case(seed, kind)
+    with (
+        patch.dict(ruled.RULED_BACKENDS, auto=names),
+        patch.object(ruled, "twin_problem", lambda _: None),
+    ):
+        result = enumeration.run(graph, brute.small_blocks(r, "auto"), question)
+    enumeration.expect(graph, result, question)
+
+
+@seeds(60)
+def test_the_gadgets_alone_hold_the_longest_open_trail(seed):
+    r, graph, question = enumeration.case(seed, "trail")
+    question = {key: question[key] for key in question.keys() - {"max_edges", "budget"}}
+    question["cycle"] = False
+    with patch.dict(ruled.RULED_BACKENDS, join=[]):
+        result = enumeration.run(graph, brute.small_blocks(r, "join"), question)
+    enumeration.expect(graph, result, question)
+
+
+@pytest.mark.parametrize("kind", enumeration.KINDS)
+@seeds(12)
+def test_a_solve_with_no_time_keeps_its_start_and_a_true_bound(kind, seed):
+    r, graph, question = enumeration.case(seed, kind)
+    assert describe(graph, **question)["vertices"] == len(graph)
+    for start in list(islice(lpdp_cp.longest_paths(graph, **question), 3))[-1:]:
+        with few_choices(r):
+            result = lpdp_cp.solve(graph, **question, initial_path=start.path, time_limit=0)
+        assert enumeration.checked_length(graph, result, question) >= start.length
+        assert result.upper_bound >= enumeration.longest(graph, question)
+
+
+@pytest.mark.parametrize("kind", [None, *enumeration.KINDS])
+@seeds(20)
+def test_the_longest_come_in_order_with_every_tie_and_none_twice(kind, seed):
+    r, graph, question = enumeration.case(seed, kind)
+    lengths = sorted(enumeration.answers(graph, question).values(), reverse=True)
+    with few_choices(r):
+        results = list(islice(lpdp_cp.longest_paths(graph, **question), 12))
+    assert [enumeration.checked_length(graph, one, question) for one in results] == lengths[:12]
+    assert all(one.status == "optimal" and one.upper_bound == one.length for one in results)
+    graph = enumeration.as_multigraph(graph)
+    ways = [(one.path, enumeration.keys_of(graph, one)) for one in results]
+    assert len({enumeration.identity(graph, *way, question) for way in ways}) == len(results)
+
+
+@seeds(40)
+def test_with_a_gap_no_later_answer_beats_a_bound(seed):
+    _, graph, question = enumeration.case(seed)
+    left = sorted(enumeration.answers(graph, question).values())
+    for result in islice(lpdp_cp.longest_paths(graph, **question, gap=0.3), 8):
+        assert result.upper_bound >= left[-1]
+        assert result.gap <= 0.3
+        left.remove(enumeration.checked_length(graph, result, question))
