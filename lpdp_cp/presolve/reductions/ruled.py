@@ -12,6 +12,8 @@ from ...model.rules import Cap
 from ...runtime.arrays import Array, Flags, Ints
 from .reduction import Reduction
 
+_DROPPED = -1
+
 
 class RuledReduction(Reduction):
     """A trail's chains become edges. Of a simple cycle on arcs, the case of two is settled."""
@@ -27,7 +29,7 @@ class RuledReduction(Reduction):
 
     def shrunk(self, solution: Ints) -> Ints | None:
         """A solution in the new edges, unless it is not one of those that are kept."""
-        edges = np.unique(self._chains[solution])
+        edges = np.setdiff1d(self._chains[solution], [_DROPPED])
         too_short = self.problem.cycle and len(edges) < self.problem.shortest_cycle
         return None if too_short or len(self.expand(edges)) != len(solution) else edges
 
@@ -62,7 +64,15 @@ class RuledReduction(Reduction):
             chains,
         )
         self._steps.append(lambda edges: np.flatnonzero(np.isin(chains, edges)))
+        self._drop_loops_at_fixed_ends()
         self._compact()
+
+    def _drop_loops_at_fixed_ends(self) -> None:
+        """A trail has one edge at a fixed end, so it cannot take a chain that comes back there."""
+        tails, heads = self.problem.tails, self.problem.heads
+        is_kept = (tails != heads) | ~np.isin(tails, self.problem.fixed_ends)
+        self._keep(np.flatnonzero(is_kept))
+        self._chains = np.where(is_kept, np.cumsum(is_kept) - 1, _DROPPED)[self._chains]
 
 
 def _only_passed(problem: Problem) -> Flags:

@@ -1,0 +1,27 @@
+"""Contracting the chains of a trail's graph."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from lpdp_cp.engine.asking import ask
+from lpdp_cp.engine.pieces import reduced_pieces
+from lpdp_cp.model.network import Network
+
+
+@pytest.mark.parametrize(("one", "several"), [("source", "targets"), ("target", "sources")])
+def test_a_chain_between_two_possible_ends_leaves_no_loop_at_the_fixed_end(one, several):
+    """One vertex stands for all the possible ends, and a trail has a single edge there."""
+    graph = nx.complete_graph(5)
+    graph.add_edge("x", "y", weight=100)
+    asked = {"source": None, "target": None, one: 0, several: [1, 2, "x", "y"]}
+    question = ask(Network.from_networkx(graph), **asked, cycle=False, via=(), avoid=(), trail=True)
+
+    [piece] = reduced_pieces(question)
+
+    problem = piece.reduction.problem
+    assert problem.weights.sum() == 10
+    assert not np.isin(problem.tails[problem.tails == problem.heads], problem.fixed_ends).any()
+    for edge in range(len(problem.tails)):
+        chain = piece.reduction.expand(np.array([edge]))
+        assert piece.reduction.shrunk(chain).tolist() == [edge]
