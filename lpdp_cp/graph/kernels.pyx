@@ -1,5 +1,8 @@
 """The compiled graph algorithms. Each file below holds one family of them."""
 
+# In a checked build, this import makes any kernel's failed check end the process.
+from ..runtime import kernels as _checks  # no-cython-lint
+
 include "adjacency.pxi"
 include "traversal.pxi"
 include "dominators.pxi"
