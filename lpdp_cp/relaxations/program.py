@@ -54,9 +54,13 @@ class Program:
             "presolve": "off",
             "solver": "simplex",
             "parallel": "off",
+            # Otherwise HiGHS starts idle workers for each thread that calls it. It detaches them
+            # while they exit, and that race can crash the process in glibc.
+            "threads": 1,
+            "random_seed": seed % _NO_LIMIT,
+            "simplex_scale_strategy": 0,
+            "simplex_dual_edge_weight_strategy": 1,
         }
-        options |= {"random_seed": seed % _NO_LIMIT, "simplex_scale_strategy": 0}
-        options |= {"simplex_dual_edge_weight_strategy": 1}
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
         self._pass_rows(self.rows)
