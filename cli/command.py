@@ -19,7 +19,7 @@ class _QuickToParse:
 
     def get_params(self, ctx: Any) -> list[Any]:
         parameters = super().get_params(ctx)  # type: ignore[misc]
-        kinds = get_type_hints(self.callback) if self.callback else {}
+        kinds = get_type_hints(inspect.unwrap(self.callback)) if self.callback else {}
         for parameter in parameters:
             parameter.process_value = partial(_value, parameter, kinds.get(parameter.name))
         return parameters

@@ -17,7 +17,7 @@ def check_writable(path: File) -> None:
     try:
         if os.path.isdir(name) or name.endswith(("/", os.sep)):
             raise InputError(f"{name}: cannot be written: it is a folder")
-        if Path(name).exists() and not os.access(name, os.W_OK):
+        if _exists(name) and not os.access(name, os.W_OK):
             raise InputError(f"{name}: cannot be written: it is read-only")
         if not _is_stream(name):
             draft = _draft(name)
@@ -52,6 +52,15 @@ def write_atomic(path: File, content: str | bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _exists(name: str) -> bool:
+    """Unlike the standard tests, this raises OSError for a name that no file could have."""
+    try:
+        os.stat(name)
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
 
 
 def _is_stream(name: str) -> bool:

@@ -107,7 +107,7 @@ def test_what_the_question_cannot_honour_gets_a_warning(warning):
         ('{"nodes":[{"id":"}"},\n{}],"edges":[]}', "line 2: this node has no 'id'"),
         ('{"nodes":[],\n"edges":[', "line 2: is not well-formed JSON"),
         ("[[1, 2], [2, 3]]", "expected node-link JSON"),
-        ('{"nodes":' + "[" * 5000, "is nested too deeply"),
+        ('{"nodes":' + "[" * 1_000_000, "is nested too deeply"),
     ],
     ids=lambda value: value[-30:],
 )
