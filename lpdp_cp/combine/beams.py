@@ -1,4 +1,12 @@
-"""Beam search: a copy of the priced tables, taken to the root with only their best rows."""
+"""Beam search: a heuristic that joins a copy of the tables, and keeps only their best rows.
+
+After each round of exact joins (`rounds.py`), every row has a reduced cost from the Lagrangian
+bound. A beam keeps, in each join, a limited number of the pairs of rows with the least reduced
+cost. That can lose the optimum, so a beam offers paths and never posts a bound.
+
+Where the top blocks are too wide to join, the beam ends in a *draft*: a set of edges that is not
+yet one path. `heuristics/drafts.py` patches that into a solution.
+"""
 
 from contextlib import suppress
 from functools import partial
@@ -18,10 +26,11 @@ from ..runtime.budget import Budget, OutOfReach
 from .rounds import LastRound, is_tangled
 
 _SHARE = 6  # A beam's joins try this many times fewer pairs than the round before it.
-_WIDEST, _MOST_PAIRS = 300_000, 8_000_000  # In one join, and for all its first tables together.
-# Its share is that of the tables, times this for each beam in a row that has closed less
-# than that share of the gap.
-_DOUBT, _WORTH_TRUST, _LEAST_FLOOR = 0.25, 0.1, 0.15
+_WIDEST = 300_000  # The most pairs of rows in one of a beam's joins.
+_MOST_PAIRS = 8_000_000  # The most pairs for all the tables that it starts from together.
+_WORTH_TRUST = 0.1  # A beam has paid off if it has closed this share of the gap.
+_DOUBT = 0.25  # Each beam in a row that has not paid off multiplies the beams' time by this.
+_LEAST_FLOOR = 0.15  # The share of the time that the beams keep, however many have not paid off.
 _WORTH_MENDING = 8  # Typical edges by which a draft promises to beat the incumbent.
 
 

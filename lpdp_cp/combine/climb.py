@@ -1,16 +1,17 @@
-"""The record of one climb up a hierarchy, and when it is better to start a new one.
+"""The restart rule of the joins: when a new hierarchy is a better bet than going on with this one.
 
-Rounds get dearer as the blocks grow, while their rows come to agree on more and more edges. A new
-climb on the edges that remain open has narrower cuts, and meets the gap in other places.
+A *climb* is one pass of rounds from the leaves of a hierarchy towards its root. Rounds get dearer
+as the blocks grow, while their rows come to agree on more and more edges. A new climb on the edges
+that remain open has narrower cuts, and meets the gap in other places. The rule affects only speed.
 """
 
-_SECONDS_PER_PAIR = 5e-8  # In a join that keeps few of them.
+_SECONDS_PER_PAIR = 5e-8  # To try one pair of rows, in a join that keeps few of them.
 # The share of the open edges that must be settled, if the next round costs as much as the start.
 _WORTH_SETTLING = 0.45
 
 
 class Climb:
-    """Times are those that the tables have had."""
+    """The bounds and times of its rounds. Seconds count only the strategy's own turns."""
 
     def __init__(self, began: float) -> None:
         self.bounds: list[int] = []  # After each round.

@@ -1,4 +1,12 @@
-"""The `cpsat` backend: the tables grow to a width, and the top level goes to CP-SAT."""
+"""The `cpsat` backend: the lower blocks' tables are joined, and CP-SAT combines the top level.
+
+Tables are joined and pruned in rounds (`rounds.py`) until their cuts reach `max_boundary`, or by
+default until few rows are left. `circuit.py` then states the choice of one row from each table as
+a CP-SAT model. Pruning keeps every row of a solution that beats the best known path, so the
+model's optimum, or its infeasibility, settles the problem.
+
+A graph that is too dense for tables gets the same model on single vertices.
+"""
 
 import numpy as np
 
@@ -13,8 +21,9 @@ from .rounds import HEAD_START, LastRound, Rounds, outlast_workers, suits_tables
 
 # Unless told a width, the tables grow until prices leave no more rows than CP-SAT finds easy.
 _FEW_ROWS = 600
-_FEWEST_BLOCKS = 4
+_FEWEST_BLOCKS = 4  # Blocks with over 1 / this of the vertices are joined only if rows stay many.
 _SECOND_OPINION = 3.0  # Seconds for CP-SAT where the prices have already proved the incumbent.
+# Beyond so many rows, those that can only tie with the best known path are pruned too.
 _MOST_ROWS_WITH_TIES = 400_000
 
 

@@ -1,4 +1,13 @@
-"""The paper's backend: depth-first search of the auxiliary graph, level by level."""
+"""The `dfs` backend: LPDP as Balyo, Fieger and Schulz describe it (arXiv:1702.04170).
+
+The graph is partitioned into a tree of blocks. A block's table holds the longest way to connect
+each pairing of its boundary vertices by disjoint paths. A leaf's table comes from an exhaustive
+depth-first search of its edges, and any other from the same search on the auxiliary graph of its
+two halves. `blocks/tables/dfs.pxi` holds that search.
+
+Every whole solution is offered to the board in the lowest block that holds it. So once the root
+has been searched, the board's best path is optimal. Until then there is no bound.
+"""
 
 from ..blocks.hierarchy.costs import EXHAUSTIVE
 from ..blocks.hierarchy.planning import plan
@@ -9,11 +18,11 @@ from ..runtime.budget import Budget
 
 
 class Dfs(Strategy):
-    """Fills every block's table without prices or bounds; only rank thins the rows."""
+    """Fills every table from the leaves up. No bound prunes a row; rank-based pruning may."""
 
     backend = "dfs"
     threaded = True
-    floor = 2.0  # It shows no progress at all until it ends.
+    floor = 2.0  # Its least share of the time. It cannot earn more, as it posts no bound.
 
     def work(self, budget: Budget) -> None:
         settings = self.settings

@@ -1,4 +1,13 @@
-"""The `join` backend: hash joins up to the root, on tables that prices keep small."""
+"""The `join` backend: LPDP with hash joins, on tables that a Lagrangian bound keeps small.
+
+The tables are joined towards the root in rounds (`rounds.py`). Each round posts a bound, and prunes
+the rows whose reduced cost shows that they are in no better solution than the best known. The
+search ends when the bound meets that solution, or no row is left.
+
+An edge that no remaining row takes can be deleted, and one that all take can be forced. Once that
+has fixed enough edges, the strategy restarts, as a MIP solver does: it presolves what is left, and
+partitions it anew. It also restarts on edges that other strategies have fixed.
+"""
 
 from dataclasses import replace
 
@@ -12,8 +21,11 @@ from ..presolve.reductions.reduction import Reduction
 from ..runtime.budget import Budget, OutOfReach
 from .rounds import HEAD_START, LEAST_FLOOR, LastRound, Rounds, outlast_workers, suits_tables
 
-_WORTH_A_RESTART = 0.8  # The share of the open edges that the board's fixings leave.
-_WORTH_A_TALLY = 0.45  # Where only a smaller share would pay, rounds are too cheap to interrupt.
+# It restarts when other strategies' fixings leave less than this share of the open edges.
+_WORTH_A_RESTART = 0.8
+# It looks for edges that its rows agree on only if a restart on this share of them would pay.
+# Before that, rounds are too cheap to interrupt.
+_WORTH_A_TALLY = 0.45
 
 
 class PricedJoins(Strategy):
@@ -25,7 +37,7 @@ class PricedJoins(Strategy):
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        self._view: Board = self.board  # On what was left of the problem at the last start.
+        self._view: Board = self.board  # The board for the reduced problem of the last restart.
         self._seen: Fixings = self.board.fixings
         self._pinned = self.problem.required  # See `Reduction.pinned`.
 

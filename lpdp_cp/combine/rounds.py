@@ -1,4 +1,13 @@
-"""Taking a frontier up the hierarchy in rounds: join what is cheap, price, prune."""
+"""Joining tables towards the root in rounds, with a Lagrangian bound and pruning after each.
+
+The *frontier* is the set of blocks whose tables are in hand; together they cover the graph. A round
+makes every join that tries at most a given number of pairs of rows. It then optimises the
+multipliers, or *prices*, posts their bound, and prunes rows by reduced cost. The next round allows
+more pairs, unless pruning has just shrunk the tables so much that another cheap round pays.
+
+Every solution that beats the best known one keeps its row in every table. So a frontier with an
+empty table proves that solution optimal.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,21 +28,31 @@ from ..runtime.budget import Budget, OutOfReach
 from ..runtime.crew import WorkerLost
 from .climb import Climb
 
-_GROWTH = 3
+_GROWTH = 3  # A round allows this many times the pairs of the one before it.
 _THINNING = 0.7  # Once a round leaves this share of the rows, pricing often pays more than joining.
-_WORTH_CUTS = 8  # Rows for each of the first pairs. With fewer, another round is quicker.
-# Tables that succeed mostly do so in a time that is linear in the graph, and have this share of
-# it. After that their share halves with every few edges in the widest cut.
-HEAD_START, _SECONDS, _SECONDS_PER_EDGE = 24.0, 0.3, 3e-4
-_EVEN_WIDTH, _HALVING_WIDTH, LEAST_FLOOR, _MOST_FLOOR = 46, 7, 0.25, 4.0
-_MOST_SETBACKS = 3  # In a row, with no better bound between them.
-_LEAST_GAIN = 0.05  # In typical weights.
-# Where the rows grow by less than this in a round, pruning bites and a proof is near.
-_USUAL_SWELLING, _MOST_BOOST = 2.1, 4.0
-_OUTCLASSED = 10  # Times the board's gap.
-_LAST_RESORT = 0.9  # A share of the open edges.
-_TANGLED = 1.8
-_DENSE, _SMALL = 4, 28  # Edges for each vertex, and so many more.
+# Cutting planes are tried once the rows number this many times the first round's limit on pairs.
+# With fewer, another round is quicker.
+_WORTH_CUTS = 8
+_MOST_SETBACKS = 3  # It gives up when so many workers die in a row, with no better bound between.
+_LEAST_GAIN = 0.05  # In typical weights: a smaller gain in the bound lets the cutting planes rest.
+_LAST_RESORT = 0.9  # When no join is left to make, it restarts on up to this share of the edges.
+_TANGLED = 1.8  # A cut is no map's if it is wider than this times the square root of the edges.
+_DENSE = 4  # With more edges than this for each vertex, a graph has no use for tables.
+_SMALL = 28  # So many edges are too few to make a cut tangled, or a graph dense.
+
+# The tables' share of the time, where an ordinary strategy's is 1. Tables that succeed mostly do so
+# in a time that is linear in the graph, so for that long they have nearly all of it.
+HEAD_START = 24.0
+_SECONDS = 0.3  # The head start lasts this long,
+_SECONDS_PER_EDGE = 3e-4  # and this much longer for each edge.
+_EVEN_WIDTH = 46  # After that the share is 1 where the widest cut has so many edges.
+_HALVING_WIDTH = 7  # It halves with each so many more, and doubles with each so many fewer,
+LEAST_FLOOR = 0.25  # down to this
+_MOST_FLOOR = 4.0  # and up to this.
+# Where a round multiplies the rows by less than this, pruning bites and a proof is near.
+_USUAL_SWELLING = 2.1
+_MOST_BOOST = 4.0  # The share then rises by up to this factor.
+_OUTCLASSED = 10  # It is the least where the tables' own gap is so many times the board's.
 
 
 def suits_tables(problem: Problem) -> bool:
@@ -69,7 +88,7 @@ class Priced(NamedTuple):
 
 
 class LastRound:
-    """What was priced last."""
+    """What the joins leave for the beams: their latest frontier, and their share of the time."""
 
     def __init__(self, task: Task) -> None:
         self.priced: Priced | None = None
@@ -163,7 +182,7 @@ class Rounds:
         return min(max(floor, LEAST_FLOOR), _MOST_FLOOR)
 
     def _wants_cuts(self) -> bool:
-        """They take three times as long, so they rest for a round after one that gained nothing."""
+        """Cutting planes triple a round's time, so they rest after one that has gained nothing."""
         if not self._climb.bounds or self.frontier.rows <= self._few_rows:
             return False
         if not self._has_cut:

@@ -1,4 +1,9 @@
-"""Improving a tree by rotations, `((b c) a) -> ((a c) b)`, so that its joins get cheaper."""
+"""Simulated annealing on a hierarchy, so that its joins get cheaper.
+
+A move is a tree rotation, `((b c) a) -> ((a c) b)`, which changes one block. It is judged by the
+estimate in `costs.py`. Optimisers of contraction trees for tensor networks work in the same way.
+In a large graph, small subtrees are annealed first, each by itself, and then the top of the tree.
+"""
 
 from typing import NamedTuple
 
@@ -14,16 +19,16 @@ from .kernels import RotatingTree
 from .tree import Hierarchy
 
 WIDEST = 80  # Past this no table fits, however the tree is turned.
-_FITS = 58
+_FITS = 58  # No rotation widens a block past this, unless the tree is that wide already.
 _SUBTREE = 3000  # Vertices whose tree fits a core's cache, and is annealed in one place.
 _SETTLED = _SUBTREE // 16  # Smaller blocks are not turned again with the top of the tree.
 
 
 class _Terms(NamedTuple):
     model: CostModel
-    room: int  # For a node's cut edges.
+    room: int  # The most cut edges that a block may have.
     sweeps: int
-    dice: int
+    dice: int  # The seed of the random numbers.
 
 
 def anneal(

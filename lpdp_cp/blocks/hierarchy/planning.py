@@ -1,4 +1,12 @@
-"""Choosing a hierarchy, with effort in proportion to what the solve is expected to cost."""
+"""Choosing the hierarchy: a binary tree of blocks, whose leaves are the vertices.
+
+The literature calls such a tree a carving decomposition. A block's *width* is the number of edges
+that leave it, and its table grows exponentially with that. Any tree gives the right answer, so all
+that is at stake here is speed, and the effort is in proportion to what the solve should cost.
+
+A first tree comes from recursive bisection, by KaHIP (`partition.py`) or by maximum flows
+(`flow_cuts.py`). Simulated annealing (`annealing.py`) then lowers its estimated cost.
+"""
 
 import copy
 
@@ -12,15 +20,17 @@ from .merging import Clusters
 from .partition import RECIPES, split_tree
 from .tree import Hierarchy
 
-_EASY_WIDTH = 6
-_SWEEPS_PER_WIDTH, _MOST_SWEEPS, _QUICK_SWEEPS = 15, 250, 100
+_EASY_WIDTH = 6  # A tree with no wider block is not annealed.
+_SWEEPS_PER_WIDTH = 15  # Sweeps of annealing for each edge by which the widest block is wider.
+_MOST_SWEEPS = 250  # In a first try.
+_QUICK_SWEEPS = 100  # For `plan_quickly`.
 # Without pruning, one more try is worth it while the cost is this many times a try's sweeps.
 _WORTH_A_TRY = 40
 _MOST_TRIES = 6
-_HOPELESS = 1e12
-# With pruning, a tree gets one rival for every few edges by which it is wider than this.
-_RIVALLED_WIDTH, _WIDTH_PER_RIVAL = 22, 4
-_USUAL_WIDTH = 0.18  # Times the square root of the vertices, in a narrow map.
+_HOPELESS = 1e12  # An estimated cost, in pairs of rows, that no further try would make feasible.
+_RIVALLED_WIDTH = 22  # Where the first tree is wider than this, rival trees are built too:
+_WIDTH_PER_RIVAL = 4  # one for each so many edges more.
+_USUAL_WIDTH = 0.18  # A narrow map's widest cut is this times the square root of its vertices.
 _RIVALS_VERTICES = 30_000  # In all rivals together. A large graph is cut again before its top.
 _EFFORTS = [Effort(), *(Effort(end, 8) for end in (0.15, 0.25, 0.2, 0.3, 0.15, 0.25))]
 _SMALL = 3000  # Up to so many vertices KaHIP is a rival too, and wins on full grids.

@@ -1,4 +1,10 @@
-"""What each row must lose against the bound: its slack, and what it costs its neighbours."""
+"""Reduced costs: how far below the Lagrangian bound a solution must fall if it takes a row.
+
+A row's own part is its *slack*, the distance to its table's best row under the multipliers. It also
+forces each neighbouring table to take a row that agrees with it, and is *charged* the least that
+this costs there. A neighbour may be met on several seams, so its charge is divided among them.
+Charges are rounded down, since one that is too high would prune a row that the optimum needs.
+"""
 
 from functools import partial
 

@@ -1,7 +1,8 @@
-"""The core: the few rows that matter to one stage of tuning, as in column generation.
+"""The *core*: the active set of rows that one stage of the dual descent works on.
 
-Those are the rows near their table's best, and the best row in each state. All others have odds so
-small that the sweeps would only spend time on them.
+Those are the rows near their table's best, and the best row in each state of each seam. The softmax
+gives all others so little weight that the sweeps would only spend time on them. Leaving them out
+can make the multipliers worse, but not the bound false, which is computed over all rows.
 """
 
 from functools import partial
@@ -15,8 +16,8 @@ from ...runtime.threads import Team
 from .kernels import START, entries_of_core, mark_core_rows
 from .seams import ABROAD, Seams, share_out
 
-_WORTH_CHOOSING = 0.4  # The share of the rows that a core may have, by a sample.
-_STRIDE = 101
+_WORTH_CHOOSING = 0.4  # If a sample puts more than this share of the rows in it, all are kept.
+_STRIDE = 101  # The sample takes one row in so many.
 
 
 class Core(NamedTuple):

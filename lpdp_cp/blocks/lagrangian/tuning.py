@@ -1,8 +1,13 @@
-"""Tuning prices, in floats. Bad prices cost time but never an optimum: see `pricing`.
+"""Optimising the Lagrangian multipliers, or *prices*, in floats.
 
 This is block coordinate descent on the smoothed Lagrangian dual, as in message passing. Each block
-prefers its rows by a softmax, its *odds*, which cools in stages. A stage is a few sweeps over the
-seams and the cuts, and between two stages there may be a search for more cuts.
+prefers its rows by a softmax, its *odds*, whose temperature falls in stages. A step changes the
+prices on one *seam*, a few edges between two blocks, so that both blocks' odds agree on it. A stage
+is a few sweeps over the seams and the cutting planes, and between two stages more of those may be
+separated.
+
+Nothing here needs to be exact. `pricing.py` rounds the prices and computes the bound in integers,
+so bad prices cost time but never an optimum.
 """
 
 from collections.abc import Callable, Sequence
@@ -121,7 +126,12 @@ class _Tuner:
 
 
 def _border_steps(seams: Seams, border: Border) -> Talk[Floats]:
-    """By seam. A full step passes on half of what a table wants, and it has only two halves."""
+    """The step size for each seam towards another region.
+
+    Those seams all move at once, as in Jacobi's method, and a step of 1 passes half of a table's
+    preference across its seam. So a table with k such seams takes steps of at most 2 / k, which
+    together pass on no more than all of it.
+    """
     if not border.others:
         return np.empty(0)
     owners, crowds = seams.table[border.faces], np.ones(len(seams.table))

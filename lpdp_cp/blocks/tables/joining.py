@@ -1,4 +1,12 @@
-"""Joining the tables of a block's halves into the block's own."""
+"""Making a block's table as the join of its halves' tables, in the sense of a database.
+
+Two rows agree if they use the same edges of the cut between the halves. Their segments are then
+linked across those edges, and of all pairs that give the same pairing of the block's boundary, the
+longest stays. `lineup.pxi` is the join's build phase, and `pairing.pxi` its probe phase.
+
+Each row comes with a cost, which is at most what it loses against the Lagrangian bound. Pairs that
+cost more than the gap, or *room*, are in no better solution, and are never tried.
+"""
 
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -32,7 +40,7 @@ class _Part(NamedTuple):
 
 
 class Join:
-    """One join, lined up, so that its cost is known before it is paid.
+    """One join. It counts its `pairs` first, so the caller can decide whether to `run` it.
 
     Only pairs of rows whose `costs` add up to at most `room` are tried.
     """

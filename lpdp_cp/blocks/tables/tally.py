@@ -1,4 +1,9 @@
-"""Following the back-pointers of many rows at once, to see which edges they agree on."""
+"""Finding the edges that some of a table's rows take, and those that all of them take.
+
+This follows the back-pointers of many rows at once. If the rows are all that pruning has left, an
+edge that none takes can be deleted, and one that all take can be forced. So `ever` must miss no
+edge, while `always` may.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
