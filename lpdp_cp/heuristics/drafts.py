@@ -1,4 +1,8 @@
-"""From a draft, which is segments and cycles that nearly make a solution, to one that does."""
+"""Repairing a *draft*: disjoint paths and cycles that a beam search has left short of one solution.
+
+The draft is treated as the solution of a relaxation, and handed to Karp's patching (`patching.py`).
+That closes its gaps and merges its cycles, guided by the reduced costs of the flow bound.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The strategy that makes paths of whatever relaxation was solved last."""
+"""A rounding heuristic: it turns the latest solution of any relaxation into a path.
+
+The flow bound and the linear program give disjoint cycles, or fractions of edges, that weigh more
+than any one path. `patching.py` rounds those and merges them into one cycle, which detours then
+lengthen. This strategy decides when to try that, and how often. It posts paths, and never a bound.
+"""
 
 from __future__ import annotations
 
@@ -15,9 +20,12 @@ from ..runtime.budget import Budget
 from .detours import with_detours
 from .patching import Patching
 
-_FLOOR, _FADING, _LEAST_FLOOR = 0.6, 0.7, 0.15
-_ROUNDS, _FLOOR_WHILE_BRIDGING = 10, 2.0
-_FRUITLESS_TRIES = 6  # On one relaxation.
+_FLOOR = 0.6  # Its share of the time after a try that has found a better path.
+_FADING = 0.7  # Each try that has not multiplies the share by this,
+_LEAST_FLOOR = 0.15  # down to this.
+_FLOOR_WHILE_BRIDGING = 2.0  # The most that it has once it has patched for the first time.
+_ROUNDS = 10  # The most patchings in one try, each with more edges forced across narrow cuts.
+_FRUITLESS_TRIES = 6  # After so many on one solution of a relaxation, it waits for another.
 # Patches that lose so many typical edges do so in many places, and then all tries are alike.
 _MANY_LOSSES = 400
 
@@ -50,7 +58,7 @@ class Patches(Strategy):
                 fruitless = _FRUITLESS_TRIES
 
     def _patch(self, relaxed: Relaxed, random: np.random.Generator, budget: Budget) -> bool:
-        """Says whether another try might do much better.
+        """Make one try, and say whether another might do much better.
 
         A large cycle that no patch reaches may lie behind a narrow cut: cross that first.
         """

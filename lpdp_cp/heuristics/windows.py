@@ -1,4 +1,12 @@
-"""Large neighbourhood search: improving the incumbent one window at a time."""
+"""Large neighbourhood search: improving the best known path one *window* at a time.
+
+A window is a ball of vertices. The path stays as it is outside, and what may replace it inside is a
+small longest-path problem (`window.py`). That is solved by one beam search on its own tables, so
+not always to optimality. The strategy posts paths, and never a bound.
+
+Windows are centred where the path loses most against the reduced costs of the latest relaxation.
+In a large graph several are solved at once, on threads or on a cluster's workers.
+"""
 
 import threading
 from collections import deque
@@ -23,12 +31,18 @@ from .kernels import NONE, Tours
 from .sizes import Sizes
 from .window import Window
 
-# Its share of the time follows the share of its last few windows that have succeeded.
-_LEAST_FLOOR, _MOST_FLOOR, _FORGETTING = 0.2, 5.0, 0.2
-_DELAY, _DELAY_PER_EDGE = 0.1, 8e-6  # A first patch would make their work until then useless.
-_FRUITLESS_PASSES = 3
-_POSTING_SHARE = 20  # Posting checks the whole path, so windows get this many times as long.
-_EDGES_FOR_A_PLACE = 6000  # With fewer, windows that are solved at once often overlap.
+# Its share of the time is a moving average over its windows.
+_LEAST_FLOOR = 0.2  # What a window counts for if it finds no better path,
+_MOST_FLOOR = 5.0  # and if it does.
+_FORGETTING = 0.2  # The weight of the latest window in that average.
+# It starts late, since the first patched path would undo whatever it had done until then.
+_DELAY = 0.1  # In seconds.
+_DELAY_PER_EDGE = 8e-6  # In seconds.
+_FRUITLESS_PASSES = 3  # After so many passes over the graph with no gain, it counts as stalled.
+# Posting a path verifies all of it. Between two posts, it works this many times as long as that.
+_POSTING_SHARE = 20
+# One more window is solved at a time for each so many edges. More would often overlap.
+_EDGES_FOR_A_PLACE = 6000
 _FEWEST_PAIRS = 500  # A join tries a pair for every two edges of the window, but at least these.
 _WIDEST = 50  # A window whose hierarchy has a wider cut is passed over.
 

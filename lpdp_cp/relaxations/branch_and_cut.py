@@ -1,5 +1,10 @@
 """Branch and cut: a linear program with subtour cuts and blossoms, in a best-first search tree.
 
+A path is closed into a cycle (`model/closure.py`). The program has a variable for each edge and
+each vertex, and degree equations that tie them together. `separation.py` finds the cuts that its
+solution breaks, and `branching.py` chooses a fractional variable by pseudocosts. The highest bound
+of any open node is posted as the search goes.
+
 No float decides anything: each node is pruned, and each variable fixed, by an exact certificate.
 """
 
@@ -22,15 +27,21 @@ from .degrees import fixed_by_reduced_cost
 from .program import Program
 from .separation import Separator
 
-_COLUMNS_PER_VERTEX = 5
-_FAR, _FLOOR_IF_FAR = 30, 0.4  # No tree closes a gap of that many typical weights.
-# A node is cut until this many rounds in a row have each closed less than that share of its gap.
-_IDLE_ROUNDS, _IDLE_ROOT_ROUNDS, _LEAST_PROGRESS = 2, 12, 0.01
+_COLUMNS_PER_VERTEX = 5  # About so many edges at each vertex are in a dense graph's first program.
+_FAR = 30  # In typical weights. Branching does not close a gap as wide as this,
+_FLOOR_IF_FAR = 0.4  # so the strategy then has only this share of the time.
+_LEAST_PROGRESS = 0.01  # A round of cuts is idle if it closes less than this share of a node's gap.
+_IDLE_ROUNDS = 2  # After so many idle rounds in a row, a node is branched on.
+_IDLE_ROOT_ROUNDS = 12  # The same for the root, whose cuts serve the whole tree.
 
 
 @dataclass(order=True)
 class _Node:
-    """The variables that are `ones` and `zeros`, and how it came of its parent."""
+    """A node of the tree, in which the variables `ones` and `zeros` are fixed.
+
+    `origin` holds the variable that was branched on, the side that this node takes, and the
+    variable's value and the program's optimum in the parent. The root has none.
+    """
 
     priority: tuple[int, int]
     bound: int = field(compare=False)

@@ -1,4 +1,12 @@
-"""The flow or assignment bound, and the edges that its reduced costs fix."""
+"""The flow bound, which in a digraph is the assignment bound, and the edges that it fixes.
+
+A path is closed into a cycle by one more vertex (`model/closure.py`). Without the rule that there
+is only one cycle, what is left can be relaxed to a minimum-cost flow (`flow.py`). That gives a
+bound in polynomial time, and a solution for the heuristics to patch.
+
+Its duals also give reduced-cost fixing: an edge or a vertex is settled if the other choice would
+lose more than the gap between the bound and the best known path.
+"""
 
 from ..model.closure import closure_of
 from ..model.relaxed import Guide

@@ -22,9 +22,9 @@ from ..runtime.budget import Budget
 from .cpsat_solver import BYTES_PER_VARIABLE, Solver
 from .degrees import degree_equations
 
-_LOW_DEGREE = 4
-_FIRST_PATIENCE = 2.0  # Seconds.
-_MOST_STEPS = 10**10
+_LOW_DEGREE = 4  # At a vertex with no more edges, the model says that each implies a visit.
+_FIRST_PATIENCE = 2.0  # Seconds for one solve. They double after each that gives nothing to cut.
+_MOST_STEPS = 10**10  # The most distinct lengths that a linear program is trusted to tell apart.
 
 
 def is_too_fine(board: Board) -> bool:

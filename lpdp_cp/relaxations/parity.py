@@ -1,4 +1,12 @@
-"""A bound and a first trail from the degrees alone, and later trails from linear programs."""
+"""The parity bound for trails, as in the Chinese postman problem, and trails from its solution.
+
+A trail has even degree at every vertex but its ends; in a digraph, as many arcs in as out. The
+heaviest set of edges with such degrees need not be connected, so its weight is a bound.
+`t_joins.py` looks for that set, and each of its components is a trail.
+
+Later the same is done with weights that favour the edges of the latest linear program. That only
+rounds the program's solution to trails, and gives no bound.
+"""
 
 from functools import partial
 
@@ -15,9 +23,9 @@ from ..runtime.arrays import Ints
 from ..runtime.budget import Budget
 from .t_joins import Evened, balanced, evened
 
-_MOST_PARTS = 3
-_FINENESS = 1000
-_FLOOR_LATER = 0.3
+_MOST_PARTS = 3  # So many of the heaviest components are tried as trails.
+_FINENESS = 1000  # The linear program's values are scaled by this before they become integers.
+_FLOOR_LATER = 0.3  # Its share of the time once it has posted its bound.
 
 
 class Parity(Strategy):

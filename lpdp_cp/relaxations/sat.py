@@ -18,9 +18,10 @@ from ..runtime.budget import Budget
 from .clauses import CycleCover
 from .degrees import fixed_by_reduced_cost
 
-_MOST_LOSSES = 3
-# Where every vertex is to be visited, a bound has nothing to tell the other strategies.
-_FLOOR, _FLOOR_IF_ALL = 0.4, 8.0
+_MOST_LOSSES = 3  # It waits until at most so many variables can go against their reduced cost.
+_FLOOR = 0.4  # Its share of the time.
+# Its share where every vertex must be visited. Bounds then give the other strategies no guidance.
+_FLOOR_IF_ALL = 8.0
 
 
 class Hamiltonian(Strategy):
