@@ -21,8 +21,11 @@ from lpdp_cp.cluster.connection import connect
 
 try:
     with connect(workers=1) as client:
-        print(client.submit(pow, 2, 5).result(), flush=True)
-        client.submit(time.sleep, 600).result()
+        answer = client.submit(pow, 2, 5).result()
+        running = client.submit(time.sleep, 600)
+        print(answer, flush=True)
+        # Not `running.result()`: Dask logs an error of its own if Ctrl-C comes just as that begins.
+        time.sleep(600)
 except KeyboardInterrupt:
     print("interrupted")
 """
