@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..errors import InputError
+from ..formats.places import Point
 from ..formats.writers.geography import geography_of
-from ..formats.writers.linestrings import Point, line_of
+from ..formats.writers.linestrings import line_of
 from ..formats.writers.steps import heaviest, step_choices
 from ..model.network import Network
 from ..pictures.maps import Map

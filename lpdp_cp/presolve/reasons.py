@@ -47,14 +47,13 @@ def _may_stay_put(question: Question) -> bool:
 def why_unreachable(question: Question) -> str | None:
     """Say so if there is a single source, and a single target that cannot be reached from it."""
     network, source, target = question.network, *map(only_one, (question.starts, question.finishes))
-    if FREE in (source, target):
+    if FREE in (source, target) or _reached(question, source, by=question.open_edges)[target]:
         return None
     words = f"{network.names[target]} is unreachable from {network.names[source]}"
-    if not _reached(question, source, by=np.ones(len(network.tails), np.bool_))[target]:
-        return words + (" along the arcs' directions" if network.directed else "")
-    if not _reached(question, source, by=question.open_edges)[target]:
+    every_edge = np.ones(len(network.tails), np.bool_)
+    if question.avoided.any() and _reached(question, source, by=every_edge)[target]:
         return words + " without an avoided vertex"
-    return None
+    return words + (" along the arcs' directions" if network.directed else "")
 
 
 def _why_not_passed(question: Question, kind: str, missed: int) -> str | None:

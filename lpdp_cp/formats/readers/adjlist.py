@@ -5,9 +5,11 @@ weight such as `b(3)` for part of the name.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ...model.network import Network
+from ..text.distinct import PIECE, Batch, check_distinct
 from ..text.document import Document, quote
 from ..text.options import Options
 from ..text.spelling import composed
@@ -19,6 +21,8 @@ _OWNER = re.compile(r'("[^"]*"\s*|[^"]+?)(?::|->)(?:\s+|$)')
 _WEIGHTED = re.compile(r"^[({\[]|[(:,=\s]-?[0-9.]+\)?$")
 # No separator splits a name in quotes, or a tuple such as networkx writes for the cell of a grid.
 _ENCLOSED = r'"[^"\n]*+"|\([^()\n]*+\)'
+# Comments, and the marks round the names in a line such as `a: [b, c]`.
+_BESIDE_NAMES = re.compile(r"^\s*[#%].*|\s#\s.*|(?::|->)\s+\[?|\],?$", re.MULTILINE)
 
 Row = tuple[int, list[str]]
 
@@ -26,6 +30,8 @@ Row = tuple[int, list[str]]
 def read_adjacency_list(document: Document, options: Options) -> Network:
     options.refuse_weight_name(document, "an adjacency list")
     document.check_decoded()
+    # Among millions of distinct names, each takes at least four characters and a separator.
+    check_distinct(document, _batches(document), len(document.text) // 5)
     rows = _rows(document)
     index: dict[str, int] = {}
     names: list[str] = []
@@ -66,23 +72,22 @@ def read_adjacency_list(document: Document, options: Options) -> Network:
     return edges
 
 
+def _batches(document: Document) -> Iterator[Batch]:
+    """The names in a huge file, without its rows. The first lines give the separator."""
+    name = _name_pattern(*_lines(replace(document, text=document.start)))
+    for piece in PIECE.finditer(document.text):
+        text = composed(piece[0])
+        if any(mark in text for mark in "#%:>]"):
+            text = _BESIDE_NAMES.sub("\n", text)
+        yield piece.end(), [cell.strip(' \t"') for cell in name.findall(text)]
+
+
 def _rows(document: Document) -> list[Row]:
     """Each line's vertex and neighbours."""
-    lines = {
-        line: re.sub(r"\s#\s.*", "", text) if '"' not in text else text
-        for line, text in document.numbered_lines()
-        if text[0] not in "#%"
-    }
+    lines, owners = _lines(document)
     if not lines:
         raise document.error(None, "holds only comments")
-    owners: dict[int, list[str]] = {}
-    if all(map(_OWNER.match, lines.values())):
-        for line, text in lines.items():
-            if owner := _OWNER.match(text):
-                owners[line] = [owner[1].strip().strip('"')]
-                lines[line] = re.sub(r"^\[(.*)\],?$", r"\1", text[owner.end() :])
-    separator = _separator(lines.values(), any(" " in name for [name] in owners.values()))
-    name = re.compile(rf"(?:{_ENCLOSED}|[^{separator}])++")
+    name = _name_pattern(lines, owners)
     rows = []
     for line, text in lines.items():
         if text.count('"') % 2:
@@ -90,17 +95,35 @@ def _rows(document: Document) -> list[Row]:
         names = [_unquoted(cell.strip()) for cell in name.findall(text)]
         if not owners and not name.match(text) and any(names):
             raise document.error(line, "this line has neighbours, but no vertex before them")
-        if row := [*filter(None, [*owners.get(line, []), *names])]:
+        if row := [*filter(None, [owners.get(line), *names])]:
             rows.append((line, row))
     return rows
 
 
-def _separator(lines: Iterable[str], has_spaced_names: bool) -> str:
-    """The separator, for a character class. Spaces count only if there is no other."""
-    text = re.sub(_ENCLOSED, "_", "\n".join(lines))
-    if re.fullmatch(r"[0-9\s]*", text):
-        return r"\s"
-    return next((mark for mark in "\t;,|" if mark in text), "," if has_spaced_names else r"\s")
+def _lines(document: Document) -> tuple[dict[int, str], dict[int, str]]:
+    """The lines without comments. If all start like `a:`, those vertices are given apart."""
+    lines = {
+        line: re.sub(r"\s#\s.*", "", text) if '"' not in text else text
+        for line, text in document.numbered_lines()
+        if text[0] not in "#%"
+    }
+    owners = {}
+    if all(map(_OWNER.match, lines.values())):
+        for line, text in lines.items():
+            if owner := _OWNER.match(text):
+                owners[line] = owner[1].strip().strip('"')
+                lines[line] = re.sub(r"^\[(.*)\],?$", r"\1", text[owner.end() :])
+    return lines, owners
+
+
+def _name_pattern(lines: dict[int, str], owners: dict[int, str]) -> re.Pattern[str]:
+    """What lies between two separators. Spaces separate only if nothing else does."""
+    text = re.sub(_ENCLOSED, "_", "\n".join(lines.values()))
+    separator = r"\s"
+    if not re.fullmatch(r"[0-9\s]*", text):
+        default = "," if any(" " in name for name in owners.values()) else separator
+        separator = next((mark for mark in "\t;,|" if mark in text), default)
+    return re.compile(rf'(?:[^{separator}\n"(]++|{_ENCLOSED}|["(])++')
 
 
 def _unquoted(name: str) -> str:

@@ -12,17 +12,31 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError
+from ..text.distinct import batches_of_matches, check_distinct
 from ..text.document import Document, quote
 from .elements import Element
 
+_COMMENT = r"//.*|\#.*|/\*(?s:.*?)\*/"
+_WORD = r"[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*+"
+_NUMBER = r"-?(?:\.[0-9]++|[0-9]++(?:\.[0-9]*+)?+)"
+_IN_QUOTES = r'(?:[^"\\]++|\\(?s:.))*+'
 _TOKEN = re.compile(
-    r"""(?:[ \t\n\f\v]+|//.*|\#.*|/\*(?s:.*?)\*/)*+
-    (?: (?P<word>[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*+)
-      | (?P<number>-?(?:\.[0-9]++|[0-9]++(?:\.[0-9]*+)?+))
-      | "(?P<string>(?:[^"\\]++|\\(?s:.))*+)"
+    rf"""(?:[ \t\n\f\v]+|{_COMMENT})*+
+    (?: (?P<word>{_WORD}) | (?P<number>{_NUMBER}) | "(?P<string>{_IN_QUOTES})"
       | (?P<mark>--|->|/\*|.|\Z) )""",
     re.VERBOSE,
 )
+_ID = rf'(?:{_WORD}|{_NUMBER}|"{_IN_QUOTES}"?)'
+# Each match passes over what is no node, such as attributes and ports, up to the next node's name.
+_NEXT_NODE = re.compile(
+    rf"""(?: [\s;,{{}}]++ | -[->] | \[(?:[^]"]++|"{_IN_QUOTES}"?)*+\]? | {_COMMENT} | /\*(?s:.*)
+           | :\s*+{_ID} | {_ID}\s*+=\s*+{_ID} | (?i:(?:sub|di)?graph)\b\s*+{_ID}?
+           | (?i:strict|node|edge)\b )*+
+    (?: "?((?<="){_IN_QUOTES}|{_WORD}|{_NUMBER})"? )?""",
+    re.VERBOSE,
+)
+_ESCAPE = re.compile(r'\\(?:\n|(")|(\\))')
+_GLUED = re.compile(r"[\w.]")
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 _ANGLES = re.compile("[<>]")
 _NAME, _END = "a name", "the end of the file"
@@ -63,11 +77,11 @@ def _tokens(document: Document) -> Iterator[Token]:
         kind, value, start, offset = _NAME, found[group], found.start(group), found.end()
         line += text.count("\n", counted, start)
         counted = start
-        if group == "string":
-            value = re.sub(r'\\(?:\n|(")|(\\))', r"\1\2\2", value)
+        if group == "string" and "\\" in value:
+            value = _ESCAPE.sub(r"\1\2\2", value)
         elif group == "word" and value.lower() in _KEYWORDS:
             kind = value.lower()
-        elif group == "number" and re.match(r"[\w.]", text[offset : offset + 1]):
+        elif group == "number" and _GLUED.match(text, offset):
             # Graphviz warns too, and then makes two names of `2nd`, or of the weight `1e3`.
             word = re.match(r"[-\w.]+", text[start : start + 60])
             problem = f"{quote(word and word[0])} is neither a name nor a number in DOT"
@@ -95,6 +109,9 @@ class DotGraph:
     """The one graph of a file, read by recursive descent."""
 
     def __init__(self, document: Document) -> None:
+        # Among millions of distinct names, each takes at least four characters and a separator.
+        room = len(document.text) // 5
+        check_distinct(document, batches_of_matches(_NEXT_NODE, document.text), room)
         self.document = document
         self.nodes: dict[str, Element] = {}
         self.statements: list[Statement] = []

@@ -12,17 +12,23 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...model.network import Network
+from ..places import Point, distinct_names, metres_between
+from ..text.distinct import batches_of_matches, check_distinct
 from ..text.document import Document, quote
 from ..text.numerals import parse_weight
 from ..text.options import Options
 from ..text.report import counted
 from .elements import Element, build_network
-from .places import Point, distinct_names, metres_between
 
 _DECIMALS = 9  # Coordinates that agree to so many decimals are one place: within a millimetre.
 # How many lists lie round each list of positions, or round each position of a point.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Point": 0, "MultiPoint": 1}
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+_POSITION = r"\[[^][]*+\]"
+# The first and the last position in a list of them, unless they are the same, as in a polygon.
+_LINE_ENDS = re.compile(
+    rf"\[\s*+({_POSITION})[\s,]*+(?:{_POSITION}\s*+,\s*+)*+(?!\1)({_POSITION})\s*+\]"
+)
 
 
 class Shape(NamedTuple):
@@ -36,6 +42,9 @@ class Shape(NamedTuple):
 
 def read_geojson(document: Document, options: Options) -> Network:
     document.check_decoded()
+    # A line has two ends and at least three brackets that open.
+    room = document.text.count("[") * 2 // 3
+    check_distinct(document, batches_of_matches(_LINE_ENDS, document.text), room)
     try:
         root, lines = _parse(document)
         shapes = list(_shapes(document, root, {}, lines))
@@ -54,6 +63,7 @@ def read_geojson(document: Document, options: Options) -> Network:
     edges = _edges(document, paths, options)
     _warn_of_unsplit_lines(document, paths, ends)
     is_named = any(vertex.data["name"] != vertex.ids[0] for vertex in vertices)
+    _warn_of_directions(document, paths, options)
     network = build_network(document, vertices, edges, options, ["name"] if is_named else [])
     if others := sum(shape.kind.endswith("Polygon") for shape in shapes):
         document.report.unused.append(counted(others, "polygon", "polygons"))
@@ -220,6 +230,22 @@ def _warn_of_unsplit_lines(document: Document, paths: list[Shape], ends: dict[Po
                         "at their ends; to turn off there, split the lines at their junctions",
                     )
                     return
+
+
+def _warn_of_directions(document: Document, paths: list[Shape], options: Options) -> None:
+    """Warn of what a map of streets says about direction, as every line is read as two-way."""
+    for shape in paths if options.directed is not False else ():
+        if shape.properties.get("oneway", "no").lower() not in ("no", "false", "0", ""):
+            document.warn(shape.line, "every line runs both ways, whatever its 'oneway' says")
+            break
+    first_lines: dict[tuple[Point, ...], int] = {}
+    for shape in paths:
+        for part in map(tuple, shape.parts):
+            if (first := first_lines.get(part[::-1])) is not None:
+                problem = f"this line retraces the one on line {first}, and both are edges"
+                document.warn(shape.line, f"{problem}; keep only one, or a trail may take both")
+                return
+            first_lines[part] = shape.line
 
 
 def _crs(root: dict[str, Any]) -> str | None:

@@ -10,6 +10,7 @@ from statistics import median
 from typing import Any
 
 from ...model.network import Network
+from ..places import distinct_names
 from ..text.archive import Archive
 from ..text.document import Document, quote
 from ..text.options import Options
@@ -18,7 +19,6 @@ from .arcs import orient_all
 from .elements import Element, build_network
 from .gtfs_tables import TABLES, find_feed
 from .gtfs_timetable import Segments, Station, metres, read_segments, read_stations
-from .places import distinct_names
 
 _SAME_STATION = 150  # Metres. Stops of one name that lie this close are likely to be platforms.
 

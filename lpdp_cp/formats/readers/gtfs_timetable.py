@@ -13,10 +13,10 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from ..places import Point, metres_between
 from ..text.document import Document, quote
 from ..text.numerals import parse_count
 from .gtfs_tables import rows
-from .places import Point, metres_between
 
 _DAY = 24 * 3600
 
@@ -64,6 +64,7 @@ def read_segments(
 
 def read_stations(stops: Document) -> dict[str, Station]:
     """Each stop's station: the last of its chain of parents, or else the stop itself."""
+    stops.check_vertex_count(r"\n[^\n,]")
     own: dict[str, Station] = {}
     parents = {}
     columns = "stop_name", "stop_lon", "stop_lat", "parent_station"

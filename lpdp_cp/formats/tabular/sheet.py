@@ -64,7 +64,7 @@ def lay_out(document: Document, table: Table, options: Options) -> Sheet:
     columns = _columns(document, table, len(header), options)
     ends = choose_ends(document, header_line, header, columns, options)
     sheet = Sheet(table, columns, header, header_line, ends, {})
-    if not options.plain and (doubt := _doubt(sheet, options)):
+    if not options.plain and (doubt := _doubt(document, sheet, options)):
         raise document.error(header_line, doubt)
     sheet = _without_lone_vertices(document, sheet)
     if not header and not options.ends:
@@ -72,8 +72,8 @@ def lay_out(document: Document, table: Table, options: Options) -> Sheet:
     return sheet
 
 
-def _doubt(sheet: Sheet, options: Options) -> str | None:
-    """Say why the two columns are unlikely to be the ends of edges, or return None."""
+def _doubt(document: Document, sheet: Sheet, options: Options) -> str | None:
+    """Say why the two columns are unlikely to be the ends. A slight doubt is only a warning."""
     header, ends = sheet.header, sheet.ends
     columns = [column[:SAMPLE_ROWS] for column in sheet.columns]
     tails, heads = (columns[end] for end in ends)
@@ -98,15 +98,30 @@ def _doubt(sheet: Sheet, options: Options) -> str | None:
     if len(columns) < 3 or ends in named:
         return None
     is_odd = len(pairs) < pairs.total() or (header and not any(map(names_measure, header)))
-    if are_apart and len(names) == 2 * len(pairs) > 2 and is_odd:
+    if are_apart and len(names) == 2 * len(pairs):
         both = " and ".join(titles[end] for end in ends)
-        return f"columns {both} pair off like codes and their names; {_ASK}"
+        doubt = f"columns {both} pair off like codes and their names; {_ASK}"
+        if is_odd and len(pairs) > 1:
+            return doubt
+        if header:
+            document.warn(sheet.header_line, doubt)
     third = set(columns[min({0, 1, 2} - set(ends))]) - {""}
-    is_ragged = "" in columns[-1] and len(set(tails)) == len(tails)
+    has_keys = not header and len(set(tails)) == len(tails)
+    is_ragged = has_keys and "" in columns[-1]
     may_be_vertices = not header and (is_ragged or not any(map(looks_numeric, third)))
-    if may_be_vertices and 2 * len(third & names) > len(third):
+    is_adjacency = has_keys and not options.weight and _lists_neighbours(*sheet.columns)
+    if is_adjacency or (may_be_vertices and 2 * len(third & names) > len(third)):
         return f"a third column names vertices too; {IF_ADJLIST}; otherwise {_ASK}"
     return None
+
+
+def _lists_neighbours(keys: list[str], *others: list[str]) -> bool:
+    """Whether each row lists other rows' keys, as small weights in one column may do by chance."""
+    if not all(map(set(keys).issuperset, others)):
+        return False
+    arcs = {(u, v) for column in others for u, v in zip(keys, column, strict=True) if u != v}
+    is_mutual = len(keys) > 3 and all((v, u) in arcs for u, v in arcs)
+    return len(arcs) == len(keys) * len(others) and (len(others) > 2 or is_mutual)
 
 
 def _list_of_keys(keys: list[str], cells: list[str]) -> str | None:

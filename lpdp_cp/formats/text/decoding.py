@@ -35,6 +35,9 @@ def decode(data: bytes | bytearray, name: str, encoding: str | None) -> tuple[st
     """
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: is an old .xls workbook, or has a password; save it as CSV")
+    if data[4:15] == b"\x0a\x09OSMHeader":
+        advice = "convert it with 'osmium cat FILE -o streets.osm', and then with OSMnx"
+        raise InputError(f"{name}: OpenStreetMap's PBF is not read directly; {advice}")
     encoding = encoding or _detect_encoding(bytes(data[:4096]))
     try:
         text, stray_bytes = data.decode(encoding or "utf-8"), False

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model.network import Network
-from .linestrings import Point, dist, in_degrees, line_of
+from ..places import Point
+from .linestrings import dist, in_degrees, line_of
 
 _NEEDS = "a route needs longitudes and latitudes"
 _UNPROJECT = "convert the graph to EPSG:4326, as osmnx.project_graph(graph, to_latlong=True) does"

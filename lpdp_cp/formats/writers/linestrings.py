@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-Point = tuple[float, float]  # Longitude, then latitude.
+from ..places import Point
 
 _WKT = re.compile(
     r"\s*(?:SRID=\d+;)?\s*(?P<multi>MULTI)?LINESTRING\s*(?:ZM?|M)?\s*(?:EMPTY|\((?P<body>.*)\))\s*",

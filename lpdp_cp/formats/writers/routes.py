@@ -15,14 +15,13 @@ from ...errors import InputError
 from ...model.network import AnyGraph
 from ...model.weights import plain_number
 from ...result import A_FUNCTION, Result, show_number
+from ..places import Point, metres_between
 from ..text.document import File
 from .geography import Geography, geography_of
-from .linestrings import Point
 from .output import write_atomic
 from .steps import heaviest, solved_network, step_choices, summing_to
 
 _DECIMALS = 9  # Places of a degree: finer than any survey, and coarser than float rounding.
-_EARTH_RADIUS = 6_371_009  # The mean, in metres.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -122,13 +121,7 @@ def _waypoints(geography: Geography, path: list[Hashable], edges: list[int]) -> 
 
 
 def _metres(route: list[Waypoint]) -> float:
-    """The length of the line on the Earth, by the haversine formula."""
-    angles = 0.0
-    for one, other in pairwise(route):
-        (x, y), (to_x, to_y) = (map(math.radians, end.point) for end in (one, other))
-        east = math.cos(y) * math.cos(to_y) * math.sin((to_x - x) / 2) ** 2
-        angles += 2 * math.asin(min(math.sqrt(math.sin((to_y - y) / 2) ** 2 + east), 1))
-    return _EARTH_RADIUS * angles
+    return sum(metres_between(one.point, other.point) for one, other in pairwise(route))
 
 
 def _rounded(point: Point) -> Point:

@@ -56,6 +56,20 @@ def test_projected_lines_are_measured_in_the_plane(loaded):
     assert "not degrees" in network.warnings[0]
 
 
+def test_a_one_way_street_gets_a_warning(loaded, warning):
+    text = collection(line([0, 0], [0, 1], oneway=False), line([0, 1], [0, 2], oneway="yes"))
+    assert "line 3: every line runs both ways" in warning(text)
+    assert not loaded(text, directed=False).warnings
+
+
+def test_a_street_that_is_drawn_in_both_directions_gets_a_warning(loaded, warning):
+    there = line([0, 0], [1, 1], [0, 2])
+    assert "line 3: this line retraces the one on line 2" in warning(
+        collection(there, line([0, 2], [1, 1], [0, 0]))
+    )
+    assert not loaded(collection(there, line([0, 2], [-1, 1], [0, 0]))).warnings
+
+
 def test_a_junction_inside_a_line_gets_a_warning(warning):
     text = collection(line([1, 1], [0, 1]), line([0, 0], [0, 1], [0, 2]))
     assert "line 3: another line ends at 0,1, inside this one" in warning(text)

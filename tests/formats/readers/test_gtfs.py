@@ -108,6 +108,12 @@ def test_the_limits_hold_for_the_tables_that_are_read(refusal, loaded, monkeypat
     assert loaded(zipped(shapes="x" * 2**21)).weights == [2]
 
 
+def test_stops_are_counted_before_they_are_parsed(refusal, monkeypatch):
+    monkeypatch.setattr(document, "MAX_VERTICES", 2)
+    stops = "stop_id,stop_lat\n" + "a,no latitude\n" * 3
+    assert "the vertices pass the limit of 2" in refusal(zipped(stops=stops))
+
+
 def test_a_format_that_the_file_is_not_in_is_refused(refusal):
     assert "is gtfs, not dot" in refusal(zipped(), format="dot")
     assert "--format gtfs takes a zip archive" in refusal("a b\n", format="gtfs")

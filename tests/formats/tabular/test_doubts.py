@@ -1,5 +1,6 @@
 """Tables that are more, or less, than one row for each edge."""
 
+import networkx as nx
 import pytest
 
 PATH = [("1", "2", 1), ("2", "3", 1), ("3", "4", 1)]
@@ -95,6 +96,18 @@ def test_columns_that_pair_off_are_asked_about(edges, refusal):
     assert edges(text, ends=(1, 3)) == [("AV", "BR", 1), ("AV", "CO", 1), ("DR", "CO", 1)]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "code,name,borders\nA,Al,B\n",
+        "iso,country,iso2,neighbour\nA,Al,B,Bo\nA,Al,D,Di\n",
+        "iso,country,other,neighbour,km\nA,Al,B,Bo,3\nC,Cy,D,Di,4\n",
+    ],
+)
+def test_a_tiny_table_whose_columns_pair_off_gets_a_warning(warning, text):
+    assert "pair off like codes and their names; --ends" in warning(text)
+
+
 @pytest.mark.parametrize("cell", ['"{},{}"', '"{}, {}"', "{};{}", "{} {}", "\"['{}', '{}']\""])
 @pytest.mark.parametrize("names", ["ABC", "123"])
 @pytest.mark.parametrize("options", [{}, {"unweighted": True}, {"ends": (1, 3)}])
@@ -114,6 +127,28 @@ def test_a_name_that_only_looks_like_a_list_can_be_read(edges, refusal):
 @pytest.mark.parametrize("unweighted", [False, True])
 def test_rows_of_neighbours_are_not_cut_down_to_edges(refusal, text, unweighted):
     assert "--format adjlist" in refusal(text, unweighted=unweighted)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.cycle_graph(5),
+        nx.petersen_graph(),
+        nx.random_regular_graph(3, 6000, seed=1),
+        nx.circulant_graph(9, [1, 2, 4], create_using=nx.DiGraph),
+    ],
+)
+@pytest.mark.parametrize("unweighted", [False, True])
+def test_even_rows_of_numbered_neighbours_are_no_edges(loaded, refusal, graph, unweighted):
+    text = "".join(" ".join(map(str, [u, *graph[u]])) + "\n" for u in graph)
+    assert "--format adjlist" in refusal(text, unweighted=unweighted)
+    found = loaded(text, format="adjlist", directed=graph.is_directed() or None)
+    assert len(found.tails) == graph.number_of_edges()
+
+
+@pytest.mark.parametrize("text", ["1 2 3\n2 3 1\n3 1 2\n", "1 2 3\n2 3 4\n3 4 1\n4 1 2\n"])
+def test_weights_may_happen_to_name_vertices(loaded, text):
+    assert loaded(text).weights == [int(row[-1]) for row in text.splitlines()]
 
 
 @pytest.mark.parametrize("text", [",x,y,z\np,3,1,2\nq,1,4,2\n", "who,x,y,z\n1,1,0,0\n2,0,1,1\n"])

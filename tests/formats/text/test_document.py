@@ -81,6 +81,7 @@ def test_the_code_page_of_a_dimacs_comment_does_not_matter(edges):
         (b"\x89PNG\0\0\0\0", "graph: is not a text file"),
         (b"PK\x03\x04", "graph: the zip archive is truncated"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "graph: is an old .xls workbook"),
+        (b"\0\0\0\x0d\x0a\x09OSMHeader\x18\x7c", "graph: OpenStreetMap's PBF"),
         (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "graph: the compressed data is truncated"),
         ("a,b\n".encode("utf-16")[:-1], "graph: is truncated, or not utf-16 text"),
     ],
@@ -117,6 +118,37 @@ def test_an_edge_lists_vertices_are_counted_before_it_is_split(loaded, refusal, 
     rows = [row.format(i) + "\n" for i in range(20_001)]
     assert len(loaded("".join(rows[1:] * 2)).names) == 40_000
     assert "line 20001: the vertices pass the limit of 40,000" in refusal("".join(rows))
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "row", "end"),
+    [
+        ("g.adjlist", "", "left{0} right{0} # note{0}\n", ""),
+        ("g.adjlist", "", '"left {0}": ["right n{0}", "left {0}"],\n', ""),
+        ("g.adjlist", "", "left {0}: right n{0}\n", ""),
+        ("g.dot", "strict digraph G { rankdir=LR; node [shape=box]\n", "l{0} -> r{0};", "}"),
+        (
+            "g.dot",
+            "graph {",
+            'subgraph s{0} {{ "l{0}":p{0} -- -{0}.5 [label="]x{0}"] l{0} }} // c{0}\n',
+            "}",
+        ),
+        (
+            "g.geojson",
+            '{"type": "GeometryCollection", "geometries": [',
+            '{{"type": "LineString", "coordinates": [[{0}, 1], [{0}, 2], [{0}, 3]]}},\n'
+            '{{"type": "Polygon", "coordinates": [[[{0}, 5], [{0}, 6], [0, 7], [{0}, 5]]]}},',
+            '{"type": "Point", "coordinates": [0, 1]}]}',
+        ),
+    ],
+)
+def test_distinct_names_are_counted_before_parsing(
+    loaded, refusal, monkeypatch, name, start, row, end
+):
+    monkeypatch.setattr(document, "MAX_VERTICES", 200)
+    rows = [row.format(i) for i in range(101)]
+    assert len(loaded(start + "".join(rows[1:] * 2) + end, name).names) == 200
+    assert "the vertices pass the limit of 200" in refusal(start + "".join(rows) + end, name)
 
 
 def test_nodes_are_counted_before_they_are_parsed(refusal, monkeypatch):

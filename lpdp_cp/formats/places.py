@@ -1,4 +1,4 @@
-"""Measure and name the places of a map, for the readers of GeoJSON and GTFS."""
+"""Measure and name the places of a map, for GeoJSON, GTFS and routes."""
 
 import math
 import unicodedata
