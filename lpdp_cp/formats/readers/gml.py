@@ -14,7 +14,8 @@ from ..text.document import Document, quote
 from ..text.options import Options
 from .elements import Element, add_layout, build_network
 
-_TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+# GML has no escapes, but OGDF writes \" inside a string, which then ends before white space.
+_TOKEN = re.compile(r'\n|#.*|"(?:[^"\\\n]|\\.)*+"(?=\s)|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,32};")
 
 
@@ -86,7 +87,8 @@ def _parse(document: Document) -> Block:
         else:
             if token[0] == '"':
                 line += token.count("\n")
-                token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+                text = token[1:-1].replace('\\"', '"')
+                token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
             data = stack[-1].data
             if key == "pos" and key in data:  # networkx writes a pair as the same key twice.
                 add_layout(data, {"x": data[key], "y": token})

@@ -85,6 +85,8 @@ def _doubt(document: Document, sheet: Sheet, options: Options) -> str | None:
                 f"column {titles[place]} lists several vertices in {quote(cell)}; give each edge a "
                 f"row (if that is one name, pass --format edgelist --ends {key + 1},{place + 1})"
             )
+    if len(tails) > 1 and sheet.columns[ends[0]] == sheet.columns[ends[1]]:
+        document.warn(sheet.header_line, "every edge is a loop; is this a table of vertices?")
     if options.ends:
         return None
     pairs = Counter(filter(all, zip(tails, heads, strict=True)))
@@ -98,13 +100,15 @@ def _doubt(document: Document, sheet: Sheet, options: Options) -> str | None:
     if len(columns) < 3 or ends in named:
         return None
     is_odd = len(pairs) < pairs.total() or (header and not any(map(names_measure, header)))
-    if are_apart and len(names) == 2 * len(pairs):
-        both = " and ".join(titles[end] for end in ends)
-        doubt = f"columns {both} pair off like codes and their names; {_ASK}"
-        if is_odd and len(pairs) > 1:
-            return doubt
-        if header:
-            document.warn(sheet.header_line, doubt)
+    pair_off, both = are_apart and len(names) == 2 * len(pairs), [titles[end] for end in ends]
+    if pair_off and is_odd and len(pairs) > 1:
+        return f"columns {both[0]} and {both[1]} pair off like codes and their names; {_ASK}"
+    # Where most rows meet no other, they are more likely places with their coordinates than edges.
+    if (pair_off and header) or (10 <= len(tails) < SAMPLE_ROWS and len(names) > 1.5 * len(tails)):
+        problem = (
+            f"by columns {both[0]} and {both[1]} the rows hardly meet, as in a table of vertices"
+        )
+        document.warn(sheet.header_line, f"{problem}; {_ASK}")
     third = set(columns[min({0, 1, 2} - set(ends))]) - {""}
     has_keys = not header and len(set(tails)) == len(tails)
     is_ragged = has_keys and "" in columns[-1]

@@ -26,6 +26,11 @@ def test_ids_name_the_nodes_if_labels_do_not_tell_them_apart(edges):
     assert edges(text + 'value 3 label "9" ] ]') == [("4", "5", 3)]
 
 
+def test_a_backslash_may_escape_a_quote_or_end_a_label(loaded):
+    text = r'graph [ node [ id 1 label "the \"old\" mill" ] node [ id 2 label "C:\" name "c" ] ]'
+    assert loaded(text).names == ['the "old" mill', "C:\\"]
+
+
 def test_positions_come_from_graphics_or_pos(loaded, tmp_path):
     assert loaded("graph [ node [ id 1 graphics [ x 2 y 3.5 ] ] ]").positions == {"1": (2, 3.5)}
     graph = nx.Graph()

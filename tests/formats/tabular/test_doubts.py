@@ -102,10 +102,12 @@ def test_columns_that_pair_off_are_asked_about(edges, refusal):
         "code,name,borders\nA,Al,B\n",
         "iso,country,iso2,neighbour\nA,Al,B,Bo\nA,Al,D,Di\n",
         "iso,country,other,neighbour,km\nA,Al,B,Bo,3\nC,Cy,D,Di,4\n",
+        "".join(f"{town} {town * 7} {town * town % 41}\n" for town in range(1, 30)),
+        "Id,Label,type\nAl,Al,author\nBo,Bo,editor\n",
     ],
 )
-def test_a_tiny_table_whose_columns_pair_off_gets_a_warning(warning, text):
-    assert "pair off like codes and their names; --ends" in warning(text)
+def test_a_table_whose_rows_hardly_meet_gets_a_warning(warning, text):
+    assert "a table of vertices" in warning(text)
 
 
 @pytest.mark.parametrize("cell", ['"{},{}"', '"{}, {}"', "{};{}", "{} {}", "\"['{}', '{}']\""])
