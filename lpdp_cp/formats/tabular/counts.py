@@ -19,8 +19,11 @@ def without_counts(document: Document, table: Table) -> Table:
     is_closed = len(rows) > 1 and set(last) in ({"0"}, {"-1"}) and rows[0][1:] != [str(len(rows))]
     inner = table._replace(rows=rows) if is_closed else table
     if len(starts := _graph_starts(inner.rows, is_closed)) > 1:
-        problem = "the file holds several graphs, and the second starts here; keep only one"
-        raise document.error(table.lines[starts[1]], f"{problem} ({_IF_EDGE})")
+        problem = "several graphs, and the second starts here; keep only one"
+        if is_closed or not _may_fit_by_chance(inner.rows, starts):
+            raise document.error(table.lines[starts[1]], f"the file holds {problem} ({_IF_EDGE})")
+        document.warn(table.lines[starts[1]], f"all rows are read as edges, but may be {problem}")
+        return table
     if not (taken := starts[0] + 1 if starts else _count_rows(document, inner)):
         return table
     if lone := [i for i in range(taken, len(inner.rows)) if len(inner.rows[i]) == 1]:
@@ -34,7 +37,7 @@ def without_counts(document: Document, table: Table) -> Table:
 def _graph_starts(rows: list[list[str]], is_closed: bool) -> list[int]:
     """Where each `VERTICES EDGES` stands, if the rows are such counts, each with its edges below.
 
-    The number of graphs may come first. Rows that could fit by chance give an empty list.
+    The number of graphs may come first. Any other rows give an empty list.
     """
     starts, place = [], int(len(rows[0]) == 1)
     while place < len(rows):
@@ -46,8 +49,13 @@ def _graph_starts(rows: list[list[str]], is_closed: bool) -> list[int]:
         place += 1 + len(body)
     if len(rows[0]) == 1:
         return starts if rows[0] == [str(len(starts))] else []
-    is_sure = len(rows[0]) == 2 and (len(rows[-1]) > 2 or len(starts) < len(rows) / 3)
-    return starts if is_closed or (is_sure and len(starts) > 1) else []
+    return starts if is_closed or (len(rows[0]) == 2 and len(starts) > 1) else []
+
+
+def _may_fit_by_chance(rows: list[list[str]], starts: list[int]) -> bool:
+    """Whether all rows have the form of edges, none repeats, and one graph would be very small."""
+    are_edges = {len(row) for row in rows} == {2} and len(set(map(tuple, rows))) == len(rows)
+    return are_edges and any(rows[start][1] in ("0", "1") for start in starts)
 
 
 def _count_rows(document: Document, table: Table) -> int:

@@ -70,6 +70,12 @@ def test_rows_that_only_happen_to_count_can_be_read_as_edges(edges, refusal):
     assert len(edges(text, format="edgelist", ends=(1, 2))) == 8
 
 
+def test_edges_that_would_end_in_a_graph_of_one_edge_only_get_a_warning(edges, warning):
+    text = "8,4\n4,7\n6,8\n4,5\n3,7\n6,1\n4,6\n"
+    assert len(edges(text)) == 7
+    assert "line 6: all rows are read as edges, but may be several graphs" in warning(text)
+
+
 def test_wrong_counts_between_tabs_are_no_edge_without_a_weight(refusal):
     assert "neither an edge" in refusal("4\t9\n1\t2\t5\n2\t3\t6\n", "g.tsv", unweighted=True)
 
