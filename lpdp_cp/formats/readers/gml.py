@@ -92,6 +92,9 @@ def _parse(document: Document) -> Block:
             data = stack[-1].data
             if key == "pos" and key in data:  # networkx writes a pair as the same key twice.
                 add_layout(data, {"x": data[key], "y": token})
+            is_end = stack[-1].key == "edge" and key in ("source", "target")
+            if is_end and data.get(key, token) != token:
+                raise document.error(line, f"a second {key}; give each edge its own 'edge [ ... ]'")
             data[key], key = token, None
     if len(stack) > 1 or key:
         inside = f"the {quote(stack[-1].key)} of line {stack[-1].line}" if stack[1:] else quote(key)

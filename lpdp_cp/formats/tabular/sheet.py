@@ -48,6 +48,12 @@ def lay_out(document: Document, table: Table, options: Options) -> Sheet:
     header, header_line = [], None
     if place is not None:
         header, header_line = table.rows[place], table.lines[place]
+        asked = set(map(words, options.ends or ()))
+        is_sure = named_ends(header) or asked.intersection(map(words, header))
+        if not is_sure and any(len(row) == len(header) for row in table.rows[:place]):
+            problem = "this row is read as the header, and those above it as a title"
+            advice = "if they are edges, put a header such as 'from to' above them"
+            document.warn(header_line, f"{problem}; {advice}")
         table = table.below(place + 1)
         # Concatenated files repeat their header. A repeat of only two cells could be an edge.
         if len(header) > 2 and header in table.rows and not is_column_numbers(header):

@@ -45,6 +45,8 @@ def test_positions_come_from_graphics_or_pos(loaded, tmp_path):
         (IGRAPH[:-2], "line 9: the file ends inside the 'graph' of line 4; it is truncated"),
         (IGRAPH.replace("1e+06", "+INF"), "line 8: the weight '+INF' of the edge from 'Al' to"),
         (IGRAPH.replace("target 1", "target 2"), "line 8: this edge ends at '2'"),
+        (IGRAPH.replace("weight 2", "source 1 target 0"), "line 9: a second source; give each"),
+        (IGRAPH.replace("weight 2", "target 0"), "line 9: a second target; give each"),
         (IGRAPH.replace("id 1", ""), "line 7: this node has no 'id'"),
         (IGRAPH.replace('"Bo"', '"Bo'), "line 7: a quote on this line is never closed"),
         (IGRAPH + "]", "line 11: expected a key, found ']'"),

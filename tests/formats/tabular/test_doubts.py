@@ -213,3 +213,9 @@ def test_dominoes_are_edges(edges, mark):
 def test_the_gaps_of_a_lone_vertex_do_not_make_two_columns_the_ends(edges):
     rows = ["next_name,next_code,name,code", "Bo,B,Al,A", "Cy,C,Bo,B", "Al,A,Cy,C", ",,Di,D"]
     assert edges("\n".join(rows)) == [("Bo", "Al", 1), ("Cy", "Bo", 1), ("Al", "Cy", 1)]
+
+
+def test_a_title_that_could_be_edges_is_skipped_with_a_warning(edges, warning):
+    text = "foo bar\nbar boo\nraz maz\n9 0\n"
+    assert "line 3: this row is read as the header" in warning(text)
+    assert len(edges("from to\n" + text)) == 4
